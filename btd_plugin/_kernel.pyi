@@ -30,10 +30,7 @@ class Model:
     @top.setter
     def top(self, arg: int, /) -> None: ...
     def add_tables(
-        self,
-        scopes: Sequence[Sequence[int]],
-        arrays: Sequence[Annotated[NDArray[numpy.int64], dict(order="C", device="cpu", writable=False)]],
-        control: Control,
+        self, scopes: Sequence[Sequence[int]], arrays: Sequence[object], control: Control
     ) -> tuple[list[int], list[int]]: ...
     def add_sparse(
         self,

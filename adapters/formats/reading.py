@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import os
 
+from ...bulk import uncollected
 from ...errors import ModelError
 from ...model import Network
 from . import naming
@@ -61,6 +62,7 @@ def read(
     return network
 
 
+@uncollected()
 def _parse(text: Text, format: str) -> Network:
     # Importing only the reader that is needed keeps start-up short.
     module = {"lg": "uai", "cnf": "wcnf", "wbo": "opb", "mps": "lp"}.get(format, format)

@@ -27,42 +27,48 @@ from ..model import (
 from ..model.soft import priced
 
 _MOST_AXES = 32  # of a NumPy array
-_STACKED_CELLS = 2**20  # tables on one scope are summed in one step, up to this many cells in all
+_STACKED_CELLS = 64  # tables of one shape are summed in one step, up to this many cells each
 _MOST_FILLED = 2**24  # cells of a sparse table of three variables or more
 
 
 def merged(lowered: Lowered) -> Lowered:
     """Sum the tables on each set of variables. Sparse tables join in when they are cheap to fill."""
-    tables: dict[Scope, Costs] = {}
+    tables: dict[Scope, Table] = {}
     repeats: dict[Scope, list[Costs]] = {}
     others: list[Primitive] = []
     for function in lowered.functions:
         deadline.check()
+        scope = function.scope
         if isinstance(function, Table):
-            costs = function.costs
-        elif isinstance(function, SparseTable) and _cheap_to_fill(function, lowered.shape(function.scope)):
-            costs = function.dense(lowered.shape(function.scope))
+            table = function
+        elif isinstance(function, SparseTable) and _cheap_to_fill(function, lowered.shape(scope)):
+            table = Table(scope, function.dense(lowered.shape(scope)))
         else:
             others.append(_as_sum(function, lowered) if lowered.whole else function)
             continue
-        scope = tuple(sorted(function.scope))
-        if scope != function.scope:
-            costs = costs.transpose([function.scope.index(x) for x in scope])
-        if scope in tables:
-            repeats.setdefault(scope, [tables[scope]]).append(costs)
+        if len(scope) == 2:
+            if scope[0] > scope[1]:
+                table = Table(scope[::-1], table.costs.T)
+        elif len(scope) > 2 and (ordered := tuple(sorted(scope))) != scope:
+            table = Table(ordered, table.costs.transpose(list(map(scope.index, ordered))))
+        scope = table.scope
+        if scope not in tables:
+            tables[scope] = table
+        elif scope in repeats:
+            repeats[scope].append(table.costs)
         else:
-            tables[scope] = costs
+            repeats[scope] = [tables[scope].costs, table.costs]
+    stacked = _stacked_sums(repeats)
     for scope, terms in repeats.items():
-        tables[scope], *left = _sums(terms)
+        total, *left = [stacked[scope]] if scope in stacked else _sums(terms)
+        tables[scope] = Table(scope, total)
         others += [Table(scope, costs) for costs in left]
-    deadline.check()
-    functions: list[Primitive] = [Table(scope, costs) for scope, costs in tables.items()]
     if lowered.whole:
         others = _joined_sums(others, tables)
-    return replace(lowered, functions=functions + others)
+    return replace(lowered, functions=[*tables.values(), *others])
 
 
-def _joined_sums(functions: list[Primitive], tables: dict[Scope, Costs]) -> list[Primitive]:
+def _joined_sums(functions: list[Primitive], tables: dict[Scope, Table]) -> list[Primitive]:
     """Hard sums of the same terms, or of their opposites, become the first of them with both limits.
 
     Formats and hosts that know only "at least" write an equality as such a pair.
@@ -90,10 +96,10 @@ def _joined_sums(functions: list[Primitive], tables: dict[Scope, Costs]) -> list
     return result
 
 
-def _terms(linear: Linear, tables: dict[Scope, Costs]) -> tuple[bytes, int, int]:
+def _terms(linear: Linear, tables: dict[Scope, Table]) -> tuple[bytes, int, int]:
     """The sum as offset + step * terms on the values that are not forbidden. Equal terms give equal bytes."""
     rows = [
-        row[tables[x,] < FORBIDDEN] if (x,) in tables else row
+        row[tables[x,].costs < FORBIDDEN] if (x,) in tables else row
         for x, row in zip(linear.scope, linear.weights, strict=True)
     ]
     offset = sum(row.item(0) for row in rows if len(row))
@@ -124,14 +130,29 @@ def _others(size: int, value: int) -> Costs:
     return np.array(np.arange(size) != value, dtype=np.int64)
 
 
-def _sums(terms: list[Costs]) -> list[Costs]:
-    """The sum, then any terms that would take it out of the range of costs."""
-    if 2 < len(terms) <= _STACKED_CELLS // terms[0].size and terms[0].ndim < _MOST_AXES:
-        stack = np.array(terms)
+def _stacked_sums(repeats: dict[Scope, list[Costs]]) -> dict[Scope, Costs]:
+    """The sums of small tables, where they are sure to stay in the range of costs."""
+    by_shape: dict[tuple[int, ...], list[Scope]] = {}
+    for scope, terms in repeats.items():
+        if terms[0].size <= _STACKED_CELLS and len(scope) < _MOST_AXES:
+            by_shape.setdefault(terms[0].shape, []).append(scope)
+    found: dict[Scope, Costs] = {}
+    for scopes in by_shape.values():
+        deadline.check()
+        stack = np.array([term for scope in scopes for term in repeats[scope]])
+        counts = np.array([len(repeats[scope]) for scope in scopes])
         forbidden = stack >= FORBIDDEN
         stack[forbidden] = 0
-        if int(np.abs(stack).max()) * len(terms) < COST_LIMIT:
-            return [np.where(forbidden.any(axis=0), FORBIDDEN, stack.sum(axis=0))]
+        if int(np.abs(stack).max(initial=0)) * int(counts.max()) < COST_LIMIT:
+            starts = counts.cumsum() - counts
+            sums = np.add.reduceat(stack, starts)
+            sums[np.logical_or.reduceat(forbidden, starts)] = FORBIDDEN
+            found.update({scope: sums[i, ...] for i, scope in enumerate(scopes)})
+    return found
+
+
+def _sums(terms: list[Costs]) -> list[Costs]:
+    """The sum, then any terms that would take it out of the range of costs."""
     sums = terms[:1]
     for term in terms[1:]:
         deadline.check()

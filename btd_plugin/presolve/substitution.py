@@ -5,12 +5,14 @@ The second is the simplification that halves the CELAR instances (section 5.2 of
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .. import deadline
+from ..bulk import uncollected
 from ..model import FORBIDDEN, Costs, Lowered, Primitive, Table
 from .merging import merged
 from .symmetry import in_order_of_appearance, without_value_symmetry
@@ -46,6 +48,7 @@ class Substitution:
         return restored
 
 
+@uncollected()
 def simplify(lowered: Lowered) -> Substitution:
     """Merge, substitute, and break the symmetry of values."""
     done = Substitution(merged(lowered))
@@ -62,7 +65,7 @@ def simplify(lowered: Lowered) -> Substitution:
 def _rules(lowered: Lowered) -> dict[int, _Rule]:
     # Only tables can be rewritten, so the variables of other functions stay.
     pinned = {x for function in lowered.functions if not isinstance(function, Table) for x in function.scope}
-    used = {x for function in lowered.functions for x in function.scope}
+    used = set(itertools.chain.from_iterable([function.scope for function in lowered.functions]))
     # Any value will do for a variable that is in no function.
     deadline.check()
     idle = [x for x, size in enumerate(lowered.sizes) if x not in pinned and (size == 1) == (x in used)]
@@ -98,43 +101,34 @@ def _rules(lowered: Lowered) -> dict[int, _Rule]:
 
 def _nearly_forbidden(lowered: Lowered) -> Iterator[Table]:
     """Unary tables that allow one value at most, and binary ones no more pairs than a tie could."""
-    batch: list[Table] = []
-    cells = 0
-    for function in lowered.functions:
-        if isinstance(function, Table) and 1 <= len(function.scope) <= 2:
-            batch.append(function)
-            cells += function.costs.size
-            if cells >= _BATCH_CELLS:
-                yield from _nearly_forbidden_among(batch)
-                batch, cells = [], 0
-    if batch:
-        yield from _nearly_forbidden_among(batch)
-
-
-def _nearly_forbidden_among(tables: list[Table]) -> list[Table]:
-    deadline.check()
-    allowed = np.concatenate([table.costs.ravel() for table in tables]) < FORBIDDEN
-    starts = np.cumsum([0] + [table.costs.size for table in tables[:-1]])
-    counts = np.add.reduceat(allowed, starts, dtype=np.int64).tolist()
-    return [
-        table
-        for table, count in zip(tables, counts, strict=True)
-        if count <= (1 if len(table.scope) == 1 else min(table.costs.shape))
-    ]
+    tables = [f for f in lowered.functions if isinstance(f, Table) and 1 <= len(f.scope) <= 2]
+    arrays = [table.costs for table in tables]
+    sizes = np.array([costs.size for costs in arrays], np.int64)
+    starts = sizes.cumsum() - sizes
+    cuts = np.flatnonzero(np.diff(starts // _BATCH_CELLS, prepend=-1)).tolist()
+    for first, last in itertools.pairwise([*cuts, len(tables)]):
+        deadline.check()
+        allowed = np.concatenate(arrays[first:last], axis=None) < FORBIDDEN
+        counts = np.add.reduceat(allowed, starts[first:last] - starts[first], dtype=np.int64)
+        # The shorter side of a table is at most the root of its size.
+        for i in np.flatnonzero(counts <= np.sqrt(sizes[first:last])).tolist():
+            costs = arrays[first + i]
+            if counts[i] <= (1 if costs.ndim == 1 else min(costs.shape)):
+                yield tables[first + i]
 
 
 def _substituted(lowered: Lowered, rules: dict[int, _Rule]) -> Lowered:
     functions: list[Primitive] = []
     fixed = {x: images.item(0) for x, (leader, images) in rules.items() if leader is None}
-    tied, every = rules.keys() - fixed.keys(), slice(None)
+    removed, tied, every = set(rules), rules.keys() - fixed.keys(), slice(None)
     for function in lowered.functions:
-        if not isinstance(function, Table) or rules.keys().isdisjoint(function.scope):
+        if removed.isdisjoint(function.scope) or not isinstance(function, Table):
             functions.append(function)
             continue
         deadline.check()
         if tied.isdisjoint(function.scope):
-            kept = function.costs[(*[fixed.get(x, every) for x in function.scope], ...)]
-            functions.append(Table([x for x in function.scope if x not in fixed], kept))
+            kept = function.costs[(*map(fixed.get, function.scope, itertools.repeat(every)), ...)]
+            functions.append(Table(tuple(itertools.filterfalse(removed.__contains__, function.scope)), kept))
             continue
         axes = [rules.get(x) or (x, np.arange(lowered.sizes[x])) for x in function.scope]
         scope = sorted({leader for leader, _ in axes if leader is not None})

@@ -5,8 +5,8 @@ import importlib
 # By module, the value that takes a small model across each threshold.
 ENGINE = {
     "running.auto": {"_PREPARING": 1000, "_WARM_ROUNDS": 1},
-    "presolve.merging": {"_MOST_AXES": 2},
-    "presolve.substitution": {"_ROUNDS": 1},
+    "presolve.merging": {"_MOST_AXES": 2, "_STACKED_CELLS": 4},
+    "presolve.substitution": {"_ROUNDS": 1, "_BATCH_CELLS": 20},
     "presolve.symmetry": {"_MOST_CHOSEN": 1},
     "decomposition.goatd": {"_MOST_EDGES": 30},
     "model.chain": {"TINY_CELLS": 2, "_LINK_CELLS": 8, "_CHAIN_CELLS": 64},

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import pickle
 import zlib
+from dataclasses import replace
 
 import cloudpickle
 
 from ... import deadline
 from ...errors import ModelError
-from ...model import Callback, Lowered
+from ...model import Callback, Lowered, Table
 
 _CHUNK = 2**20  # bytes compressed between looks at the time limit
 
@@ -24,8 +25,10 @@ def shipped(lowered: Lowered) -> bytes:
             except Exception as error:
                 name = f" {function.name!r}" if function.name else ""
                 raise ModelError(f"the predicate{name} cannot be sent to the workers: {error}") from error
+    # An adapter's tables may carry more than their costs.
+    plain = [Table(f.scope, f.costs) if isinstance(f, Table) else f for f in lowered.functions]
     packer = _Packer()
-    cloudpickle.dump(lowered, packer)
+    cloudpickle.dump(replace(lowered, functions=plain), packer)
     return packer.packed()
 
 

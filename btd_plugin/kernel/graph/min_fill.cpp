@@ -1,9 +1,9 @@
 #include "graph/min_fill.hpp"
 
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <queue>
-#include <unordered_set>
 #include <utility>
 
 #include "model/random.hpp"
@@ -19,45 +19,35 @@ constexpr int kWide = 40;
 constexpr std::int64_t kBudget = 10'000'000, kBudgetEach = 1500;
 constexpr double kMostPairs = 2e6;  // in all the scopes that are longer than kWide
 
-class EdgeSet {
- public:
-  explicit EdgeSet(std::size_t n) : n_(n), matrix_(n <= 8192 ? (n * n + 63) / 64 : 0) {}
-  bool has(std::size_t a, std::size_t b) const {
-    const std::size_t i = index(a, b);
-    return matrix_.empty() ? hashed_.contains(i) : matrix_[i / 64] >> (i % 64) & 1;
-  }
-  void add(std::size_t a, std::size_t b) {
-    const std::size_t i = index(a, b);
-    if (matrix_.empty()) {
-      hashed_.insert(i);
-    } else {
-      matrix_[i / 64] |= std::uint64_t{1} << (i % 64);
-    }
-  }
+using Word = std::uint64_t;
+using Bits = std::vector<Word>;
+constexpr int kSparse = 512;  // a vertex that is next to one in this many gets a row of bits too
 
- private:
-  std::size_t index(std::size_t a, std::size_t b) const { return std::min(a, b) * n_ + std::max(a, b); }
-  std::size_t n_;
-  std::vector<std::uint64_t> matrix_;
-  std::unordered_set<std::size_t> hashed_;
-};
+bool has(const Bits& bits, int x) { return bits[x / 64] >> (x % 64) & 1; }
+void flip(Bits& bits, int x) { bits[x / 64] ^= Word{1} << (x % 64); }
 
 // A graph that keeps, for each vertex, the weight of the edges missing among its neighbours.
 struct Graph {
   struct Vertex {
-    std::vector<int> adjacent;  // may still list eliminated vertices
     std::int64_t weight = 0, around = 0, fill = 0;
+    int degree = 0;
     bool gone = false, core = false, touched = false;
   };
 
-  explicit Graph(const std::vector<int>& sizes) : vertices(sizes.size()), edges(sizes.size()) {
+  explicit Graph(const std::vector<int>& sizes)
+      : vertices(sizes.size()),
+        adjacent(sizes.size()),
+        rows(sizes.size()),
+        core((sizes.size() + 63) / 64),
+        scratch(core.size()) {
     for (std::size_t x = 0; x < sizes.size(); ++x)
       vertices[x].weight = std::max(1L, std::lround(16 * std::log2(sizes[x])));
   }
 
   const std::vector<int>& neighbours(int x) {
-    std::erase_if(vertices[x].adjacent, [&](int y) { return vertices[y].gone; });
-    return vertices[x].adjacent;
+    if (adjacent[x].size() > vertices[x].degree)
+      std::erase_if(adjacent[x], [&](int y) { return vertices[y].gone; });
+    return adjacent[x];
   }
 
   void touch(int x) {
@@ -66,27 +56,60 @@ struct Graph {
   }
 
   // The core ends as one clique, so its edges need no keeping.
-  bool joined(int a, int b) const { return (vertices[a].core && vertices[b].core) || edges.has(a, b); }
+  bool joined(int a, int b) const {
+    if (vertices[a].core && vertices[b].core) return true;
+    if (vertices[a].degree < vertices[b].degree) std::swap(a, b);
+    return rows[a].empty() ? std::ranges::find(adjacent[b], a) != adjacent[b].end() : has(rows[a], b);
+  }
+
+  // Visits the neighbours of a that are joined to b.
+  void each_common(int a, int b, auto visit) {
+    const Word in_core = -Word{vertices[b].core};
+    if (!rows[a].empty() && !rows[b].empty() && vertices[a].degree > core.size()) {
+      for (std::size_t i = 0; i < core.size(); ++i)
+        for (Word word = rows[a][i] & (rows[b][i] | (core[i] & in_core)); word; word &= word - 1)
+          visit(64 * i + std::countr_zero(word));
+      return;
+    }
+    auto flip_scratch = [&] {
+      if (rows[b].empty())
+        for (int c : adjacent[b]) flip(scratch, c);
+    };
+    flip_scratch();
+    const Bits& row = rows[b].empty() ? scratch : rows[b];
+    for (int c : neighbours(a))
+      if (has(row, c) || (in_core && has(core, c))) visit(c);
+    flip_scratch();
+  }
+
+  void attach(int x, int y) {
+    adjacent[x].push_back(y);
+    vertices[x].around += vertices[y].weight;
+    ++vertices[x].degree;
+    if (!rows[x].empty()) {
+      flip(rows[x], y);
+    } else if (vertices[x].degree > vertices.size() / kSparse) {
+      rows[x].resize(core.size());
+      for (int z : neighbours(x)) flip(rows[x], z);
+    }
+  }
 
   void connect(int a, int b, Meter& meter) {
     if (joined(a, b)) return;
     if (vertices[a].around > vertices[b].around) std::swap(a, b);
     Vertex &first = vertices[a], &second = vertices[b];
     std::int64_t common = 0;
-    for (int c : neighbours(a)) {
-      if (!joined(b, c)) continue;
+    const std::int64_t edge = first.weight * second.weight;
+    each_common(a, b, [&](int c) {
       common += vertices[c].weight;
-      vertices[c].fill -= first.weight * second.weight;
+      vertices[c].fill -= edge;
       touch(c);
-    }
-    meter.spend(30 + 4 * first.adjacent.size());
+    });
+    meter.spend(30 + 4 * first.degree);
     first.fill += second.weight * (first.around - common);
     second.fill += first.weight * (second.around - common);
-    first.around += second.weight;
-    second.around += first.weight;
-    first.adjacent.push_back(b);
-    second.adjacent.push_back(a);
-    edges.add(a, b);
+    attach(a, b);
+    attach(b, a);
   }
 
   void make_clique(const std::vector<int>& members, Meter& meter) {
@@ -103,16 +126,21 @@ struct Graph {
     for (int y : members) {
       Vertex& other = vertices[y];
       other.around -= vertex.weight;
+      --other.degree;
+      if (!rows[y].empty()) flip(rows[y], x);
       other.fill -= vertex.weight * (other.around - (vertex.around - other.weight));
       touch(y);
     }
     vertex.gone = true;
+    rows[x] = Bits();
     meter.spend(100 + 10 * members.size());
     return std::exp2(std::min((vertex.around + vertex.weight) / 16.0, 900.0));
   }
 
   std::vector<Vertex> vertices;
-  EdgeSet edges;
+  std::vector<std::vector<int>> adjacent;  // may still list eliminated vertices
+  std::vector<Bits> rows;
+  Bits core, scratch;  // the second is all zero between uses
   std::vector<int> touched;
 };
 
@@ -132,7 +160,7 @@ Attempt attempt(Graph graph, const std::vector<int>& prefix, double noise, doubl
   };
   const std::int64_t until = meter.spent() + budget;
   auto entangled = [&](int x) {
-    return graph.vertices[x].core || graph.neighbours(x).size() > (meter.spent() < until ? kHopeless : kWide);
+    return graph.vertices[x].core || graph.vertices[x].degree > (meter.spent() < until ? kHopeless : kWide);
   };
   for (int x : prefix)
     if (!entangled(x)) take(x);
@@ -201,7 +229,8 @@ void mark_core(Graph& graph, const std::vector<Scope>& scopes, Meter& meter) {
     each_neighbour(loose[i], n + i, [&](int y) {
       if (--degrees[y] == kHopeless) loose.push_back(y);
     });
-  for (int x = 0; x < n; ++x) graph.vertices[x].core |= degrees[x] > kHopeless;
+  for (int x = 0; x < n; ++x)
+    if (graph.vertices[x].core |= degrees[x] > kHopeless) flip(graph.core, x);
 }
 
 }  // namespace

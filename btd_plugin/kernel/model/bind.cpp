@@ -1,5 +1,7 @@
 // Builds models from Python, checking everything that the engines take for granted.
 #include <cmath>
+#include <cstring>
+#include <string_view>
 
 #include "binding.hpp"
 #include "model/control.hpp"
@@ -26,9 +28,32 @@ void check_weights(const Model& model, const Scope& scope, const Weights& weight
     require(weights[i].size() == model.sizes[scope[i]], "expected one number a value");
 }
 
+// Through the buffer protocol, which for a small array is several times quicker than nanobind's import.
+void read_costs(nb::handle array, std::vector<Cost>& costs) {
+  Py_buffer view;
+  if (PyObject_GetBuffer(array.ptr(), &view, PyBUF_RECORDS_RO) != 0) throw nb::python_error();
+  const std::unique_ptr<Py_buffer, decltype(&PyBuffer_Release)> held(&view, PyBuffer_Release);
+  const std::string_view format = view.format;
+  if (view.itemsize != sizeof(Cost) || (format != "l" && format != "q")) {
+    const auto converted = nb::cast<Integers>(array);
+    costs.assign(converted.data(), converted.data() + converted.size());
+    return;
+  }
+  costs.resize(view.len / sizeof(Cost));
+  if (view.ndim == 2) {
+    const char* cells = static_cast<const char*>(view.buf);
+    Cost* cost = costs.data();
+    for (Py_ssize_t a = 0; a < view.shape[0]; ++a)
+      for (Py_ssize_t b = 0; b < view.shape[1]; ++b)
+        std::memcpy(cost++, cells + a * view.strides[0] + b * view.strides[1], sizeof(Cost));
+  } else if (PyBuffer_ToContiguous(costs.data(), &view, view.len, 'C') != 0) {
+    throw nb::python_error();
+  }
+}
+
 // Each table loses its least cost. Returns those, and the largest finite costs that remain.
 std::pair<std::vector<Cost>, std::vector<Cost>> add_tables(Model& model, const std::vector<Scope>& scopes,
-                                                           const std::vector<Integers>& arrays,
+                                                           const std::vector<nb::object>& arrays,
                                                            Control& control) {
   require(scopes.size() == arrays.size(), "expected one array a scope");
   std::vector<Cost> floors, ranges, costs;
@@ -37,8 +62,8 @@ std::pair<std::vector<Cost>, std::vector<Cost>> add_tables(Model& model, const s
     check_scope(model, scopes[f]);
     double cells = 1;
     for (int variable : scopes[f]) cells *= model.sizes[variable];
-    require(cells == arrays[f].size(), "a table needs one cost a tuple");
-    costs.assign(arrays[f].data(), arrays[f].data() + arrays[f].size());
+    read_costs(arrays[f], costs);
+    require(cells == costs.size(), "a table needs one cost a tuple");
     Cost floor = *std::min_element(costs.begin(), costs.end());
     require(floor > -kLimit, "a cost is out of range");
     if (floor >= kForbidden) floor = 0;

@@ -12,35 +12,52 @@ constexpr std::size_t kLargestTable = 1 << 20;  // variables of larger ones keep
 
 using Domains = std::vector<std::vector<int>>;  // the live values of each variable
 
-// The indices of the live tuples of a table, with the variable `skipped` held at zero.
-std::vector<std::size_t> live_indices(const Table& table, const Domains& live, int skipped) {
-  std::vector<std::size_t> indices{0}, longer;
+// Appends the indices of the live tuples of a table, with the variable `skipped` held at zero.
+void add_live_indices(const Table& table, const Domains& live, int skipped,
+                      std::vector<std::size_t>& indices) {
+  const std::size_t start = indices.size();
+  indices.push_back(0);
   for (std::size_t i = 0; i < table.scope.size(); ++i) {
     if (table.scope[i] == skipped) continue;
-    longer.clear();
-    for (std::size_t index : indices)
-      for (int value : live[table.scope[i]]) longer.push_back(index + value * table.strides[i]);
-    indices.swap(longer);
+    const std::vector<int>& values = live[table.scope[i]];
+    const std::size_t count = indices.size() - start, stride = table.strides[i];
+    indices.resize(start + count * values.size());
+    // From the end, so that nothing is overwritten before it is read.
+    for (std::size_t k = count; k-- > 0;) {
+      const std::size_t index = indices[start + k];
+      std::size_t* longer = &indices[start + k * values.size()];
+      for (int value : values) *longer++ = index + value * stride;
+    }
   }
-  return indices;
 }
 
 // The tables on one variable, over the live values of the others.
 class Star {
  public:
-  Star(const Model& model, const std::vector<int>& functions, const Domains& live, int x, Meter& meter)
-      : least(model.sizes[x]), meter_(meter) {
+  explicit Star(Meter& meter) : meter_(meter) {}
+
+  void centre(const Model& model, const std::vector<int>& functions, const Domains& live, int x) {
+    least.assign(model.sizes[x], 0);
+    rays_.clear();
+    contexts_.clear();
+    minima_.assign(functions.size() * least.size(), kForbidden);
     for (int f : functions) {
       const Table& table = *as_table(*model.functions[f]);
-      Ray ray{&table, table.stride_of(x), live_indices(table, live, x), {}};
-      ray.least.assign(model.sizes[x], kForbidden);
-      for (int a : live[x]) {
-        for (std::size_t i = 0; i < ray.contexts.size() && ray.least[a] > 0; ++i)
-          ray.least[a] = std::min(ray.least[a], ray.cost(i, a));
-        least[a] = add(least[a], ray.least[a]);
-      }
-      meter.spend(200 + ray.contexts.size() * (4 + live[x].size() / 2));
-      rays_.push_back(std::move(ray));
+      const std::size_t first = contexts_.size(), stride = table.stride_of(x);
+      add_live_indices(table, live, x, contexts_);
+      Cost* minima = &minima_[rays_.size() * least.size()];
+      rays_.push_back({&table, stride, first, contexts_.size(), minima});
+      with_cell_type(table.bytes, [&]<class T>(T) {
+        for (int a : live[x]) {
+          const T* cells = table.data<T>() + a * stride;
+          T low = kFull<T>;
+          for (std::size_t i = first; i < contexts_.size() && low > 0; ++i)
+            low = std::min(low, cells[contexts_[i]]);
+          if (low < kFull<T>) minima[a] = low;
+          least[a] = add(least[a], minima[a]);
+        }
+      });
+      meter_.spend(200 + (contexts_.size() - first) * (4 + live[x].size() / 2));
     }
   }
 
@@ -52,12 +69,16 @@ class Star {
     for (const Ray& ray : rays_) {
       if (rise > 0) return false;
       const Cost others = rise - (ray.least[b] - ray.least[a]);
-      std::size_t i = 0;
-      for (; i < ray.contexts.size() && rise <= 0; ++i) {
-        const Cost before = ray.cost(i, a), after = ray.cost(i, b);
-        if (before < kForbidden) rise = after < kForbidden ? std::max(rise, others + after - before) : 1;
-      }
-      meter_.spend(4 * i);
+      std::size_t i = ray.first;
+      with_cell_type(ray.table->bytes, [&]<class T>(T) {
+        const T *from = ray.table->data<T>() + a * ray.stride, *to = ray.table->data<T>() + b * ray.stride;
+        for (; i < ray.end && rise <= 0; ++i) {
+          const T before = from[contexts_[i]], after = to[contexts_[i]];
+          if (before < kFull<T>)
+            rise = after < kFull<T> ? std::max(rise, others + Cost(after) - Cost(before)) : 1;
+        }
+      });
+      meter_.spend(4 * (i - ray.first));
     }
     return rise <= 0;
   }
@@ -67,12 +88,12 @@ class Star {
  private:
   struct Ray {
     const Table* table;
-    std::size_t stride;
-    std::vector<std::size_t> contexts;
-    std::vector<Cost> least;
-    Cost cost(std::size_t context, int value) const { return table->at(contexts[context] + value * stride); }
+    std::size_t stride, first, end;  // the last two are among the contexts
+    const Cost* least;
   };
   std::vector<Ray> rays_;
+  std::vector<std::size_t> contexts_;
+  std::vector<Cost> minima_;
   Meter& meter_;
 };
 
@@ -89,9 +110,10 @@ bool prune(const Model& model, Domains& live, Domains& heirs, std::int64_t until
     skipped[x] = true;
   };
   for (int x = 0; x < model.variables(); ++x) push(x);
+  Star star(meter);
   for (; !queue.empty() && meter.spent() < until; queue.pop_front()) {
     const int x = queue.front();
-    const Star star(model, on[x], live, x, meter);
+    star.centre(model, on[x], live, x);
     std::vector<int>& values = live[x];
     const std::size_t before = values.size();
     std::erase_if(values, [&](int a) { return model.constant + star.least[a] >= model.top; });
@@ -133,6 +155,8 @@ Pruning::Pruning(const Model& source, std::int64_t work, Meter& meter)
     return;
   }
   for (int x = 0; x < model.variables(); ++x) model.sizes[x] = kept_[x].size();
+  std::vector<std::size_t> indices;
+  std::vector<Cost> costs;
   for (const auto& function : source.functions) {
     const Table* table = as_table(*function);
     auto changed = [&](int x) { return model.sizes[x] == 1 || model.sizes[x] < source.sizes[x]; };
@@ -140,8 +164,10 @@ Pruning::Pruning(const Model& source, std::int64_t work, Meter& meter)
       model.functions.push_back(function);
       continue;
     }
-    std::vector<Cost> costs;
-    for (std::size_t index : live_indices(*table, kept_, -1)) costs.push_back(table->at(index));
+    indices.clear();
+    add_live_indices(*table, kept_, -1, indices);
+    costs.resize(indices.size());
+    std::ranges::transform(indices, costs.begin(), [&](std::size_t index) { return table->at(index); });
     const Cost floor = std::ranges::min(costs);
     for (Cost& cost : costs) cost -= cost < kForbidden ? floor : 0;
     model.constant = add(model.constant, floor);
