@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib.util
 import warnings
 from typing import TYPE_CHECKING
@@ -11,7 +12,6 @@ import numpy as np
 from . import deadline
 from .errors import ModelError
 from .model import COST_LIMIT, FORBIDDEN, AllDifferent, Callback, Linear, Lowered, SparseTable, Table
-from .model.soft import priced
 
 AVAILABLE = importlib.util.find_spec("btd_plugin._kernel") is not None
 
@@ -93,8 +93,10 @@ def add(model: kernel.Model, lowered: Lowered) -> tuple[int, int]:
 def wholes(model: kernel.Model) -> list[Linear | AllDifferent]:
     """A kernel model's sums and all-differents."""
     functions = []
+    shared = functools.cache(lambda row: np.array(row, dtype=np.int64))  # most rows recur, as in clauses
     for scope, numbers, limits, price in model.wholes():
         deadline.check()
-        rows = [np.array(row, dtype=np.int64) for row in numbers]
-        functions.append(priced(Linear(scope, rows, *limits) if limits else AllDifferent(scope, rows), price))
+        rows = list(map(shared, map(tuple, numbers)))
+        functions.append(Linear(scope, rows, *limits) if limits else AllDifferent(scope, rows))
+        functions[-1].price = price
     return functions

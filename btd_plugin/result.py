@@ -7,6 +7,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from .bulk import uncollected
 from .model import Network
 
 
@@ -124,11 +125,10 @@ def report(network: Network, outcome: Outcome) -> Result:
         )
     charges = network._charges(values)
     cost = network._in_units(charges)
-    violated = tuple(
-        Violation(*described(network, index), _plain(charge))
-        for index, charge in enumerate(charges)
-        if charge
-    )
+    with uncollected():
+        violated = tuple(
+            [Violation(*described(network, i), _plain(charge)) for i, charge in enumerate(charges) if charge]
+        )
     assignment = {
         name: domain[value]
         for name, domain, value in zip(network.names, network.domains, values, strict=True)
@@ -145,7 +145,7 @@ def described(network: Network, index: int) -> tuple[str, tuple[Hashable, ...]]:
     """A function's name, and those of its variables."""
     function = network.functions[index]
     name = f"f{index}" if function.name is None else function.name
-    return name, tuple([network.names[variable] for variable in function.scope])
+    return name, tuple(map(network.names.__getitem__, function.scope))
 
 
 def _plain(number: Any) -> int | float:

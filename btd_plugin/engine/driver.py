@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import deadline, native
@@ -19,22 +19,29 @@ from .resources import Resources
 from .scheduler import Scheduler
 
 
-def greedy(lowered: Lowered, resources: Resources) -> Outcome:
+def _greedy(model: kernel.Model, offset: int, meter: kernel.Meter) -> Outcome:
     """A solution in a few passes, if a descent from each variable's cheapest value gives one."""
-    model, offset = native.load(lowered)
-    walk, incumbent = kernel.Walk(model, 0, resources.meter), Incumbent(model)
-    walk.restart(None, resources.meter)
+    walk, incumbent = kernel.Walk(model, 0, meter), Incumbent(model)
+    walk.restart(None, meter)
     if (values := walk.take()) is not None:
         incumbent.offer(values)
     return Outcome() if incumbent.values is None else Outcome(incumbent.values, offset + incumbent.cost)
 
 
 class Driver:
-    """`order` is an elimination order to start from."""
+    """`order` is an elimination order to start from. `early` gets a greedy solution before any reduction."""
 
-    def __init__(self, lowered: Lowered, resources: Resources, order: Sequence[int] = ()) -> None:
+    def __init__(
+        self,
+        lowered: Lowered,
+        resources: Resources,
+        order: Sequence[int] = (),
+        early: Callable[[Outcome], None] | None = None,
+    ) -> None:
         self.resources = resources
         model, offset = native.load(lowered)
+        if early is not None and lowered.sizes:
+            early(_greedy(model, offset, kernel.Meter(resources.control)))
         self.reduction = pretreated(Reduction(model), model.top, resources, order)
         self._constant = offset + self.reduction.model.constant
         self._top = offset + model.top

@@ -60,7 +60,10 @@ class Part:
             )
             if reduction.hopeless or not reduction.scopes:
                 self.conclude(reduction)
-        return Structure(reduction, self.resources, () if chains else self._order)
+        structure = Structure(reduction, self.resources, () if chains else self._order)
+        if not self.resources.stats.clusters:
+            structure.describe(self.resources)
+        return structure
 
     def conclude(self, reduction: Reduction) -> None:
         """Take the answer of a reduction that has no function left."""

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..native import kernel
 from .reduction import Reduction
 from .resources import MILLISECOND, Resources
 from .structure import Structure
 
 _CHEAP = 50_000  # work a cluster
 _SETTING_UP = 120_000  # what preparing the searches takes for each variable: a sweep may be done sooner
+_LANES = 32  # the most cells that one unit of work sweeps
 
 
 def pretreated(reduction: Reduction, cost: int, resources: Resources, order: Sequence[int] = ()) -> Reduction:
     """A smaller reduction, which keeps an optimal solution if any beats `cost`."""
     reduction = reduction.pruned(cost, resources)
     if reduction.hopeless or not reduction.scopes:
+        return reduction
+    allowed = 5 * MILLISECOND + _SETTING_UP * len(reduction.sizes)
+    if not kernel.has_small_star(reduction.model, _LANES * max(allowed, _CHEAP)):
         return reduction
     structure = Structure(reduction, resources, order)
     structure.describe(resources)

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from .. import native
+from ..bulk import uncollected
 from ..model import FORBIDDEN, Lowered, add_expanded
 from ..native import kernel
 from .resources import Resources
@@ -45,6 +46,7 @@ class Reduction:
         return self.model.sizes
 
     @cached_property
+    @uncollected()
     def scopes(self) -> list[list[int]]:
         return self.model.scopes()
 

@@ -30,7 +30,6 @@ class Structure:
         work: int = 0,
         seed: int = 0,
     ) -> None:
-        self.reduction = reduction
         if start:
             # Variables that the order predates are helpers, each within one clique: they go first.
             start = [*sorted(set(range(len(reduction.sizes))).difference(start)), *start]
@@ -38,7 +37,23 @@ class Structure:
         self.scopes = [*reduction.scopes, order[len(order) - core :]]
         used = set(itertools.chain.from_iterable(self.scopes))
         self.order = [x for x in order if x in used]
-        tree = triangulated(self.order, self.scopes)
+        self._measure(triangulated(self.order, self.scopes), reduction)
+
+    def on(self, reduction: Reduction, resources: Resources) -> Structure:
+        """This order for another reduction of the same variables. An unchanged graph keeps its tree."""
+        if _edges(reduction.scopes) != _edges(self.scopes[:-1]) or self._loose(reduction):
+            return Structure(reduction, resources, self.order)
+        other = Structure.__new__(Structure)
+        other.scopes, other.order = [*reduction.scopes, self.scopes[-1]], self.order
+        other._measure(self.tree, reduction)
+        return other
+
+    def _loose(self, reduction: Reduction) -> bool:
+        """Whether the two differ in which variables have a function at all."""
+        return set(itertools.chain(self.scopes[-1], *reduction.scopes)) != set(self.order)
+
+    def _measure(self, tree: Decomposition, reduction: Reduction) -> None:
+        self.reduction = reduction
         deadline.check()
         cells = kernel.tuple_counts(tree.clusters, reduction.sizes)
         self.tree = tree.rooted_at(cells.index(max(cells)))
@@ -114,8 +129,14 @@ class Structure:
         stats.clusters = max(stats.clusters, len(self.tree.clusters))
 
 
+def _edges(scopes: list[list[int]]) -> list[list[int]]:
+    return [scope for scope in scopes if len(scope) > 1]
+
+
 def needs_propagation(tree: Decomposition, reduction: Reduction) -> list[bool]:
     """The clusters that tables cannot guide: with large domains, or with functions that are not tables."""
+    if not reduction.pinned and max(reduction.sizes) < _LARGE_DOMAIN:
+        return [False] * len(tree.clusters)
     rows = zip(kernel.tuple_counts(tree.clusters, reduction.sizes), tree.clusters, tree.own, strict=True)
     return [_propagated(*row, reduction) for row in rows]
 
@@ -132,5 +153,7 @@ def _propagated(cells: float, cluster: Sequence[int], own: Sequence[int], reduct
 def without_wide_separators(tree: Decomposition, reduction: Reduction) -> Decomposition:
     """Goods on a wide separator are seldom met twice, and would only freeze a dynamic order."""
     propagated = needs_propagation(tree, reduction)
+    if not any(propagated):
+        return tree
     cells = kernel.tuple_counts(tree.separators, reduction.sizes)
     return tree.merged(lambda cluster: propagated[cluster] and cells[cluster] > _WIDE_SEPARATOR)

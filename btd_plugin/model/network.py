@@ -149,12 +149,12 @@ class Network:
         With a function that is priced on demand, it may be a Fraction.
         """
         total = self.constant
-        on_demand = []
+        on_demand, value = [], values.__getitem__
         for function in self.functions:
             if type(function) is OnDemand:
                 on_demand.append(function)
                 continue
-            cost = function.cost([values[variable] for variable in function.scope])
+            cost = function.cost([*map(value, function.scope)])
             if cost >= FORBIDDEN:
                 return None
             total += cost
@@ -167,10 +167,8 @@ class Network:
 
     def _charges(self, values: Sequence[int]) -> list[int | Fraction | float]:
         """What each function charges a solution, in the model's units."""
-        return [
-            function.reported([values[variable] for variable in function.scope], self.unit)
-            for function in self.functions
-        ]
+        value, unit = values.__getitem__, self.unit
+        return [function.reported([*map(value, function.scope)], unit) for function in self.functions]
 
     def _in_units(self, charges: Iterable[int | Fraction | float]) -> int | float:
         total = sum(charges, self.constant * self.unit)

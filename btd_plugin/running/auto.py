@@ -9,11 +9,12 @@ import time
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from .. import native
 from ..decomposition import Decomposition
-from ..engine import Driver, Resources, greedy
+from ..engine import Driver, Resources
 from ..model import Callback, Lowered, fixing, lower
 from ..presolve import Substitution, simplify
 from ..result import Outcome
@@ -61,9 +62,8 @@ def run_auto(
         known = _extended(job, fixing(lowered, initial), _resources(job, lowered)) or known
     # A time limit should not pass with nothing to show.
     short = options.time_limit is not None and options.time_limit < _PREPARING * len(simple.lowered.functions)
-    if outcome.values is None and short and lowered.sizes:
-        job.absorb(greedy(simple.lowered, Resources(resources.control)), simple)
-    driver = Driver(simple.lowered, resources, tree.order() if tree else ())
+    early = partial(job.absorb, simple=simple) if short and outcome.values is None else None
+    driver = Driver(simple.lowered, resources, tree.order() if tree else (), early)
     if known is not None and len(known) == len(lowered.sizes):
         driver.offer(simple.apply(known))
     if saved and saved["parts"] is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..method import Report
 from ..search import layouts
-from ..search.proof import Proof
+from ..search.proof import STARTING, Proof
 from .tree_search import TreeSearch
 
 _NARROWED = 0.9  # pieces cut under a wider gap make a larger tree than a fresh start does
@@ -14,6 +14,9 @@ _WORTH_SHIFTING = 0.5  # of the gap; less would only blur the costs that guide t
 class FlatSearch(TreeSearch):
     name = "flat"
     _gap: int | None = None  # when the proof began
+
+    def needs(self) -> float:
+        return STARTING * len(self.part.first.sizes)
 
     def work(self, effort: int) -> Report:
         # Where both searches propagate, their bounds say little of which will end first.

@@ -11,17 +11,19 @@ _CELL, _FUNCTION = 2, 500
 # The share of worse moves that annealing keeps, falling from the first to the second in this many steps.
 _HOT, _COLD, _STEPS = 0.3, 0.005, 16
 _VALUE_BYTES, _LEAST_MEMORY = 32, 2**24  # its scores take the first, and may always take the second
+_STEEP, _DOUBLINGS = 1 / 16, 3  # the first is of the gap
 _REWARD = 6  # added to the weight of a way that finds something; every turn halves what it has won
 
 
 class LocalSearch(Method):
     name = "local"
-    most, least, fallback = 1 / 4, 1 / 128, 1
+    most, least, fallback = 1 / 4, 1 / 32, 1
     apart = True
 
     def __init__(self, part: Part) -> None:
         super().__init__(part)
         self._walk: kernel.Walk | None = None
+        self._stuck = False  # the best solution may lie in a basin too deep to anneal out of
         self._weights = dict.fromkeys(["kick", "tabu", "anneal"], 1.0)
 
     def needs(self) -> float:
@@ -33,20 +35,41 @@ class LocalSearch(Method):
         return price * self.most if self._walk is None else price
 
     def work(self, effort: int) -> Report:
-        first, total = self.incumbent.cost, sum(self._weights.values())
+        """The first turn goes on, twice as long each time, while the cost falls steeply."""
+        incumbent, first = self.incumbent, self.incumbent.cost
+        for _ in range(1 if self._walk else 1 + _DOUBLINGS):
+            before = incumbent.cost
+            self._each_way(effort)
+            self._stuck = incumbent.cost == before
+            if incumbent.proved or before - incumbent.cost < _STEEP * (before - incumbent.bound):
+                break
+            effort *= 2
+        return Report(HEADWAY if incumbent.cost < first else 0.5)
+
+    def _each_way(self, effort: int) -> None:
+        total = sum(self._weights.values())
         for way, weight in self._weights.items():
+            self._restart(afresh=way == "anneal" and self._stuck)
+            # What a first descent gains says nothing of the way that follows it.
             before = self.incumbent.cost
             self._run(way, int(effort * weight / total))
             self._weights[way] = (weight + 1) / 2 + _REWARD * (self.incumbent.cost < before)
-        return Report(HEADWAY if self.incumbent.cost < first else 0.3)
+
+    def _restart(self, afresh: bool) -> None:
+        meter, start = self.resources.meter, self.incumbent.values
+        if self._walk is None:
+            self._walk = kernel.Walk(self.incumbent.model, self.resources.seed, meter)
+        elif start is None:
+            return
+        elif afresh:
+            start = self._walk.random_values()
+        self._walk.restart(start, meter)
+        if (values := self._walk.take()) is not None:
+            self.incumbent.offer(values)
 
     def _run(self, way: str, work: int) -> None:
         meter = self.resources.meter
-        if self._walk is None:
-            self._walk = kernel.Walk(self.incumbent.model, self.resources.seed, meter)
-            self._walk.restart(self.incumbent.values, meter)
-        elif self.incumbent.values is not None:
-            self._walk.restart(self.incumbent.values, meter)
+        assert self._walk is not None
         for step in range(_STEPS):
             if self.incumbent.proved:
                 return

@@ -21,7 +21,7 @@ class NeighbourhoodSearch(Method):
         self._walkers: list[kernel.Neighbourhoods] = []
 
     def needs(self) -> float:
-        return NEVER if self.incumbent.values is None else 0
+        return NEVER if self.incumbent.values is None else _VARIABLE * len(self.incumbent.values)
 
     def work(self, effort: int) -> Report:
         before, start = self.incumbent.best
@@ -29,9 +29,8 @@ class NeighbourhoodSearch(Method):
         threads = min(self.resources.threads, max(effort // _THREADED, 1))
         effort //= threads
         while len(self._walkers) < threads:
-            clusters = [
-                [x for x in cluster if x < len(start)] for cluster in self.part.structure.tree.clusters
-            ]
+            own = range(len(start)).__contains__  # the structure may have helper variables too
+            clusters = [list(filter(own, cluster)) for cluster in self.part.structure.tree.clusters]
             seed = self.resources.seed + 7919 * len(self._walkers)
             self._walkers.append(kernel.Neighbourhoods(self.incumbent.model, clusters, seed))
         stint = min(effort, max(_STINT, _VARIABLE * len(start)))

@@ -18,14 +18,18 @@ class Packing(Method):
     _saved: dict[str, int] | None = None
 
     def needs(self) -> float:
+        first = self.part.first
         if self._packer is None:
-            return 0 if max(self.part.first.sizes) <= 2 else NEVER
+            # Sums must become tables before they show what they are, so the relaxation sees them first.
+            early = first.model.whole_arity() and not self.part.rounds
+            return 0 if max(first.sizes) <= 2 and not early else NEVER
         return 0 if self._packer.density >= _DENSE else NEVER
 
     def work(self, effort: int) -> Report:
         meter = self.resources.meter
         if self._packer is None:
-            self._view = self.part.structure.reduction
+            first = self.part.first
+            self._view = self.part.structure.reduction if first.model.whole_arity() else first
             packer = kernel.Packer(self._view.model, meter)
             if self._saved and self._saved["digest"] == self._view.digest:
                 packer.keep_branches(self._saved["branches"])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import warnings
 from typing import Any
 
@@ -33,7 +32,7 @@ class TreeSearch(Method):
         return {
             "recipe": proof.reduction.recipe(),
             "digest": proof.reduction.digest,
-            "layout": dataclasses.asdict(proof.layout),
+            "layout": dict(vars(proof.layout)),
             "spent": proof.spent,
             "pieces": proof.pieces(),
         }
@@ -80,7 +79,7 @@ class TreeSearch(Method):
             self.incumbent.raise_bound(self.incumbent.cost)
             return best
         shrunk = len(reduction.scopes) < len(best.reduction.scopes) / 2
-        structure = Structure(reduction, self.resources, () if shrunk else best.order)
+        structure = Structure(reduction, self.resources) if shrunk else best.on(reduction, self.resources)
         if price(part, structure) <= Sweep.most * part.effort:
             sweep(part, structure)
         return structure

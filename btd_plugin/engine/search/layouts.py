@@ -47,7 +47,10 @@ class Layout:
 
 def flat(structure: Structure) -> Layout:
     """One cluster for each connected part, so that nothing constrains the order of variables."""
-    tree = structure.tree.merged(lambda cluster: bool(structure.tree.separators[cluster]))
+    tree = structure.tree
+    if all(tree.separators[1:]):
+        return Layout([-1], [list(itertools.chain.from_iterable(tree.own))], [True])
+    tree = tree.merged(lambda cluster: bool(structure.tree.separators[cluster]))
     return Layout.of(tree, [True] * len(tree.clusters))
 
 

@@ -17,6 +17,7 @@ from ..resources import MILLISECOND, Resources
 from .layouts import Layout
 from .searcher import Outline, Piece, searcher_of
 
+STARTING = 10_000  # the least work of a slice for each variable of the root, as starting a piece takes a pass
 _OPEN_MEMORY = 1 / 8  # of the part's
 _NUMBER_BYTES = 16  # of one integer of a piece, with its place in the list
 
@@ -121,8 +122,7 @@ class Proof:
         """Short slices at first feed the other threads; longer ones later keep the open list small."""
         count = len(self._open)
         length = min(MILLISECOND // 2 + count * MILLISECOND // 32, 20 * MILLISECOND + 4000 * count)
-        # Starting a piece costs a pass over the root cluster, which must stay the smaller part.
-        return max(length, 10_000 * len(self.layout.own[0])) if isinstance(self.layout, Layout) else length
+        return max(length, STARTING * len(self.layout.own[0])) if isinstance(self.layout, Layout) else length
 
     def _room(self) -> int:
         """How many more decisions the open list can take. At zero, search stays depth first."""

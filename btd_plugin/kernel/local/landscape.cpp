@@ -131,6 +131,19 @@ const Scope& Landscape::scope(int constraint) const {
                                       : rows_[constraint - factors_.size()].scope;
 }
 
+std::pair<int, double> Landscape::swap(int x, std::uint64_t number) const {
+  if (links_[x].empty()) return {-1, 0};
+  const Link& link = links_[x][number % links_[x].size()];
+  const int y = link.other, a = values[x], b = values[y];
+  if (a == b || link.size != model.sizes[x] || strains(x)[b] <= strains(x)[a]) return {-1, 0};
+  double rise = costs(x)[b] - costs(x)[a] + costs(y)[a] - costs(y)[b];
+  if (link.costs >= 0) {
+    auto cell = [&](int u, int v) { return double(cells_[x][link.costs + u * link.size + v]); };
+    rise += cell(b, a) + cell(a, b) - cell(a, a) - cell(b, b);
+  }
+  return {y, rise};
+}
+
 void Landscape::reset(const Values& start, Meter& meter) {
   model.check(start);
   values = start;

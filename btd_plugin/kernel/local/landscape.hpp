@@ -28,6 +28,9 @@ class Landscape {
     return costs(x)[values[x]] <= 0 && strains(x)[values[x]] <= 0 &&
            entries_first_[first_[x]] == entries_first_[first_[x + 1]];
   }
+  // A variable that shares a binary table with x, by any number, and the rise in cost if the two swap values.
+  // It is -1 unless a constraint keeps x from taking that value alone. Other joint costs are not seen.
+  std::pair<int, double> swap(int x, std::uint64_t number) const;
   // The variables of a hard constraint.
   const Scope& scope(int constraint) const;
 

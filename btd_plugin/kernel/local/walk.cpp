@@ -34,6 +34,12 @@ Walk::Walk(Model model, std::uint64_t seed, Meter& meter)
   require(!changes_.empty(), "there is nothing to search");
 }
 
+Values Walk::random_values() {
+  Values values = land_.model.sizes;
+  for (int& value : values) value = random_.below(value);
+  return values;
+}
+
 void Walk::restart(const std::optional<Values>& start, Meter& meter) {
   const Model& model = land_.model;
   Values values = start.value_or(Values(model.variables()));
@@ -158,11 +164,32 @@ bool Walk::accepts(double rise, double acceptance) {
   return kept;
 }
 
+// Returns whether x had a partner to swap with. A swap that breaks a constraint is taken back.
+bool Walk::swap(int x, double acceptance, Meter& meter) {
+  if (random_.unit() > swapping_) return false;
+  const auto [y, rise] = land_.swap(x, random_.below(1 << 30));
+  meter.spend(20);
+  if (y < 0) return false;
+  if (!accepts(rise, acceptance)) return true;
+  const int a = land_.values[x], b = land_.values[y];
+  land_.move(x, b, meter);
+  land_.move(y, a, meter);
+  const bool sound = land_.broken.empty();
+  swapping_ += kAdaptation * ((sound ? 1 : kAdaptation) - swapping_);
+  if (!sound) {
+    land_.move(y, b, meter);
+    land_.move(x, a, meter);
+  }
+  keep_if_best(meter);
+  return true;
+}
+
 void Walk::anneal(std::int64_t work, double acceptance, Meter& meter) {
   const int count = land_.model.variables();
   for (const std::int64_t until = meter.spent() + work; meter.spent() < until;) {
     const int x = cursor_ = cursor_ + 1 < count ? cursor_ + 1 : 0;
     const int own = land_.values[x], size = land_.model.sizes[x];
+    if (land_.constrained && land_.broken.empty() && swap(x, acceptance, meter)) continue;
     const int a = size == 2 ? 1 - own : random_.below(size);
     meter.spend(10);
     const double strain = land_.strains(x)[a] - land_.strains(x)[own];

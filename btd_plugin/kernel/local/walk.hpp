@@ -13,12 +13,13 @@ class Walk {
  public:
   Walk(Model model, std::uint64_t seed, Meter& meter);
 
+  Values random_values();
   // Moves to these values, or without any to each variable's cheapest, and descends from there.
   void restart(const std::optional<Values>& start, Meter& meter);
   // Tabu search by single changes (Glover, 1989). Where it is stuck, broken constraints gain weight
   // (Morris, 1993) or, if there are none, the cost does.
   void tabu(std::int64_t work, Meter& meter);
-  // Annealing on single changes. About `acceptance` of the worse ones are kept.
+  // Annealing on single changes and swaps. About `acceptance` of the worse ones are kept.
   void anneal(std::int64_t work, double acceptance, Meter& meter);
   // Annealing on compound moves: one change is forced, and the others make way for it. Under an
   // all-different or an exact count that is a swap.
@@ -38,6 +39,7 @@ class Walk {
   void keep_if_best(Meter& meter);
   Change best_change(int x) const;
   void descend(int frozen, Meter& meter);
+  bool swap(int x, double acceptance, Meter& meter);
   bool accepts(double rise, double acceptance);
   Change choose_kick();
   Change choose_allowed(Meter& meter);
@@ -53,6 +55,7 @@ class Walk {
   std::vector<char> listed_;
   std::vector<std::pair<int, int>> trail_;  // variables and their former values, since the last kick
   double temperature_ = 0;
+  double swapping_ = 1;  // how often annealing tries a swap: about as often as one breaks nothing
 
   std::vector<std::int64_t> barred_until_;
   std::int64_t step_ = 0;

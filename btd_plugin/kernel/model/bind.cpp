@@ -40,7 +40,7 @@ void read_costs(nb::handle array, std::vector<Cost>& costs) {
     return;
   }
   costs.resize(view.len / sizeof(Cost));
-  if (view.ndim == 2) {
+  if (view.ndim == 2 && !PyBuffer_IsContiguous(&view, 'C')) {
     const char* cells = static_cast<const char*>(view.buf);
     Cost* cost = costs.data();
     for (Py_ssize_t a = 0; a < view.shape[0]; ++a)
@@ -64,10 +64,7 @@ std::pair<std::vector<Cost>, std::vector<Cost>> add_tables(Model& model, const s
     for (int variable : scopes[f]) cells *= model.sizes[variable];
     read_costs(arrays[f], costs);
     require(cells == costs.size(), "a table needs one cost a tuple");
-    Cost floor = *std::min_element(costs.begin(), costs.end());
-    require(floor > -kLimit, "a cost is out of range");
-    if (floor >= kForbidden) floor = 0;
-    for (Cost& cost : costs) cost = cost < kForbidden ? cost - floor : kForbidden;
+    const Cost floor = lower_to_zero(costs);
     auto table = Table::of(scopes[f], model.sizes, costs);
     floors.push_back(floor);
     ranges.push_back(table->largest);

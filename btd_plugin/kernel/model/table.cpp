@@ -50,6 +50,15 @@ std::shared_ptr<Table> Table::of(Scope scope, const std::vector<int>& sizes, con
   return table;
 }
 
+Cost lower_to_zero(std::vector<Cost>& costs) {
+  Cost floor = kForbidden;
+  for (Cost cost : costs) floor = std::min(floor, cost);
+  require(floor > -kForbidden / 2, "a cost is out of range");
+  if (floor == 0 || floor == kForbidden) return 0;
+  for (Cost& cost : costs) cost = cost < kForbidden ? cost - floor : kForbidden;
+  return floor;
+}
+
 std::vector<Cost> Table::costs() const {
   std::vector<Cost> all(cells);
   with_cell_type(bytes, [&]<class T>(T) {

@@ -70,6 +70,9 @@ struct Table final : Renamable<Table> {
   std::shared_ptr<void> storage;
 };
 
+// Takes the least finite cost from all that are finite, and returns it: zero if there is none.
+Cost lower_to_zero(std::vector<Cost>& costs);
+
 using TablePtr = std::shared_ptr<const Table>;
 
 inline const Table* as_table(const Function& function) {

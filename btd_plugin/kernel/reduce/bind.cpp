@@ -48,6 +48,7 @@ void bind_reduce(nb::module_& module) {
       .def("model", &Shifting::model, "meter"_a, WithoutGil());
 
   module.def("with_prices", with_prices, "source"_a, "rows"_a, "meter"_a, WithoutGil());
+  module.def("has_small_star", has_small_star, "model"_a, "cells"_a);
   module.def("components", components, "model"_a);
   module.def("mini_bucket_cells", mini_bucket_cells, "model"_a, "tree"_a, "limit"_a, "meter"_a, WithoutGil());
 }

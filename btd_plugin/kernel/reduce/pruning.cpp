@@ -46,7 +46,7 @@ class Star {
       const std::size_t first = contexts_.size(), stride = table.stride_of(x);
       add_live_indices(table, live, x, contexts_);
       Cost* minima = &minima_[rays_.size() * least.size()];
-      rays_.push_back({&table, stride, first, contexts_.size(), minima});
+      rays_.push_back({table.storage.get(), table.bytes, stride, first, contexts_.size(), minima});
       with_cell_type(table.bytes, [&]<class T>(T) {
         for (int a : live[x]) {
           const T* cells = table.data<T>() + a * stride;
@@ -70,8 +70,9 @@ class Star {
       if (rise > 0) return false;
       const Cost others = rise - (ray.least[b] - ray.least[a]);
       std::size_t i = ray.first;
-      with_cell_type(ray.table->bytes, [&]<class T>(T) {
-        const T *from = ray.table->data<T>() + a * ray.stride, *to = ray.table->data<T>() + b * ray.stride;
+      with_cell_type(ray.bytes, [&]<class T>(T) {
+        const T* cells = static_cast<const T*>(ray.cells);
+        const T *from = cells + a * ray.stride, *to = cells + b * ray.stride;
         for (; i < ray.end && rise <= 0; ++i) {
           const T before = from[contexts_[i]], after = to[contexts_[i]];
           if (before < kFull<T>)
@@ -87,7 +88,8 @@ class Star {
 
  private:
   struct Ray {
-    const Table* table;
+    const void* cells;
+    int bytes;
     std::size_t stride, first, end;  // the last two are among the contexts
     const Cost* least;
   };

@@ -1,6 +1,7 @@
 #include "reduce/tidy.hpp"
 
 #include <map>
+#include <utility>
 
 #include "tables/sweep.hpp"
 
@@ -79,6 +80,21 @@ std::vector<Component> components(const Model& model) {
     parts.emplace_back(std::move(part), std::move(variables));
   }
   return parts;
+}
+
+bool has_small_star(const Model& model, double cells) {
+  const auto on = model.incidence();
+  const std::vector<bool> pinned = model.pinned();
+  std::vector<int> seen(model.variables(), -1);
+  for (int x = 0; x < model.variables(); ++x) {
+    if (pinned[x] || on[x].empty()) continue;
+    double count = 1;
+    for (std::size_t i = 0; i < on[x].size() && count <= cells; ++i)
+      for (int y : model.functions[on[x][i]]->scope)
+        if (std::exchange(seen[y], x) != x) count *= model.sizes[y];
+    if (count <= cells) return true;
+  }
+  return false;
 }
 
 }  // namespace btd

@@ -15,4 +15,8 @@ using Component = std::pair<Model, Scope>;
 // The constant stays behind, and so do variables that are in no function.
 std::vector<Component> components(const Model& model);
 
+// Whether some variable that is only in tables has, with its neighbours, at most this many tuples.
+// If none has, no order begins with a cheap sweep.
+bool has_small_star(const Model& model, double cells);
+
 }  // namespace btd

@@ -31,7 +31,9 @@ class Pseudocosts:
         self._mean, self._observations = 0.0, 0
 
     def copy(self) -> Pseudocosts:
-        return copy.deepcopy(self)
+        other = copy.copy(self)
+        other._totals, other._counts = list(self._totals), list(self._counts)
+        return other
 
     def learn(self, doubt: Doubt, above: bool, gain: float) -> None:
         rate = max(gain, 0) / max(1 - doubt[2] if above else doubt[2], 0.01)
