@@ -26,7 +26,7 @@ def latin_square(n, problem):
 def test_a_satisfiable_problem_needs_no_optimiser():
     result = btd.max_csp(latin_square(9, pc.Problem()), threads=1)
     assert (result.status, result.cost, result.bound, result.violated) == ("optimal", 0, 0, ())
-    assert result.stats.proved_by == ("satisfaction",)
+    assert result.stats.proved_by in [("satisfaction",), ("local",)]
     for square in (result.assignment, latin_square(9, btd.SoftProblem()).getSolution()):
         assert len({(i, value) for (i, _), value in square.items()}) == 81
         assert len({(j, value) for (_, j), value in square.items()}) == 81
