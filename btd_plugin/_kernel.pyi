@@ -173,11 +173,38 @@ class Neighbourhoods:
     def __init__(self, model: Model, clusters: Sequence[Sequence[int]], seed: int) -> None: ...
     def improve(self, values: Sequence[int], work: int, meter: Meter) -> list[int]: ...
 
-def scan_integers(data: bytes) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]: ...
-def scan_reals(data: bytes) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]: ...
+def count_tokens(data: bytes, start: int, stop: int) -> int: ...
+def scan_starts(
+    data: bytes,
+    start: int,
+    stop: int,
+    out: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu")],
+) -> None: ...
+def scan_integers(
+    data: bytes,
+    start: int,
+    stop: int,
+    out: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu")],
+) -> None: ...
+def scan_reals(
+    data: bytes,
+    start: int,
+    stop: int,
+    out: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu")],
+) -> None: ...
 def scan_decimals(
-    data: bytes, places: int
-) -> tuple[Annotated[NDArray[numpy.int64], dict(shape=(None,))], bool]: ...
+    data: bytes,
+    start: int,
+    stop: int,
+    out: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu")],
+    places: int,
+) -> bool: ...
+def plain_run(
+    tokens: Annotated[NDArray[numpy.int64], dict(order="C", device="cpu", writable=False)],
+    at: int,
+    most: int,
+    limit: int,
+) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]: ...
 
 class Batch:
     @property

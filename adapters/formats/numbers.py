@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -28,17 +29,26 @@ _RATIONAL = re.compile(r"[+-]?(?=\.?[0-9])[0-9]{0,400}(?:\.[0-9]{0,400})?(?:[eE]
 _NONZERO = re.compile(rb"[^eE1-9]*[1-9]")
 
 
+def scan_starts(data: bytes) -> Costs:
+    """The offset of each token."""
+    if native.AVAILABLE:
+        return _scanned(data, np.int64, native.kernel.scan_starts)[0]
+    codes = np.frombuffer(data, np.uint8)
+    begins = (codes != 32) & ((codes < 9) | (codes > 13))
+    begins[1:] &= ~begins[:-1]
+    return np.flatnonzero(begins)
+
+
 def scan_integers(data: bytes) -> Costs:
     if native.AVAILABLE:
-        return _joined([native.kernel.scan_integers(piece) for piece in _pieces(data)])
+        return _scanned(data, np.int64, native.kernel.scan_integers)[0]
     return np.array([WORD if b"." in token else decimal(token, 0)[0] for token in data.split()], np.int64)
 
 
 def scan_decimals(data: bytes, places: int) -> tuple[Costs, bool]:
     """Each decimal times 10**places, cut toward zero, and whether that changed any."""
     if native.AVAILABLE:
-        scans = [native.kernel.scan_decimals(piece, places) for piece in _pieces(data)]
-        return _joined([numbers for numbers, _ in scans]), any(cut for _, cut in scans)
+        return _scanned(data, np.int64, native.kernel.scan_decimals, places)
     pairs = [decimal(token, places) for token in data.split()]
     return np.array([value for value, _ in pairs], np.int64), any(cut for _, cut in pairs)
 
@@ -46,22 +56,23 @@ def scan_decimals(data: bytes, places: int) -> tuple[Costs, bool]:
 def scan_reals(data: bytes) -> Reals:
     """NaN stands for a word, and for a number that a float would turn into zero or infinity."""
     if native.AVAILABLE:
-        return _joined([native.kernel.scan_reals(piece) for piece in _pieces(data)])
+        return _scanned(data, np.float64, native.kernel.scan_reals)[0]
     return np.array([_real(token) for token in data.split()], np.float64)
 
 
-def _pieces(data: bytes) -> Iterator[bytes]:
-    """At least one, cut between tokens."""
-    start = 0
-    while blank := _BLANK.search(data, start + _PIECE):
-        yield data[start : blank.start()]
+def _scanned(data: bytes, dtype: type, scan: Callable[..., object], *more: int) -> tuple[NDArray[Any], bool]:
+    """What `scan` writes for pieces that are cut between tokens, and whether it returned true for any."""
+    cuts = [0]
+    while blank := _BLANK.search(data, cuts[-1] + _PIECE):
+        cuts.append(blank.start())
+    pieces = list(itertools.pairwise([*cuts, len(data)]))
+    counts = [native.kernel.count_tokens(data, *piece) for piece in pieces]
+    numbers: NDArray[Any] = np.empty(sum(counts), dtype)
+    answers = []
+    for piece, first in zip(pieces, itertools.accumulate(counts, initial=0), strict=False):
         deadline.check()
-        start = blank.start()
-    yield data[start:]
-
-
-def _joined(columns: list[NDArray[Any]]) -> NDArray[Any]:
-    return columns[0] if len(columns) == 1 else np.concatenate(columns)
+        answers.append(scan(data, *piece, numbers[first:], *more))
+    return numbers, any(answers)
 
 
 def decimal(token: bytes, places: int) -> tuple[int, bool]:

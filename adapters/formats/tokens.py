@@ -11,7 +11,7 @@ import numpy as np
 from ... import deadline
 from ...errors import ModelError
 from ...model import Costs, Scope
-from .numbers import HUGE, WORD, scan_integers
+from .numbers import HUGE, WORD, scan_integers, scan_starts
 from .text import Text
 
 _TOKEN = re.compile(rb"\S+")
@@ -31,10 +31,21 @@ class Tokens:
 
     @cached_property
     def starts(self) -> Costs:
-        return token_starts(self.text.data)
+        return scan_starts(self.text.data)
+
+    @cached_property
+    def offsets(self) -> memoryview:
+        """`starts`, faster for one item."""
+        return self.starts.data
 
     def offset(self, index: int) -> int:
-        return self.starts.item(index) if index < self.count else len(self.text.data)
+        return self.offsets[index] if index < self.count else len(self.text.data)
+
+    def raw(self, index: int) -> bytes:
+        if index + 1 < self.count:
+            offsets = self.offsets
+            return self.text.data[offsets[index] : offsets[index + 1]].rstrip()
+        return self.text.data[self.offset(index) :].rstrip()
 
     def error(self, index: int, expected: object, found: str | None = None) -> ModelError:
         return self.text.error(self.offset(index), expected, found)
@@ -100,14 +111,6 @@ class Tokens:
     def finish(self, after: str) -> None:
         if self.at < self.count:
             raise self.error(self.at, f"the end of the file after {after}")
-
-
-def token_starts(data: bytes) -> Costs:
-    """The offset of each token."""
-    codes = np.frombuffer(data, np.uint8)
-    begins = (codes != 32) & ((codes < 9) | (codes > 13))
-    begins[1:] &= ~begins[:-1]
-    return np.flatnonzero(begins)
 
 
 def first_repeat(items: Sequence[object]) -> int:

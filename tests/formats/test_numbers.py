@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 
 from btd_plugin import native
-from btd_plugin.adapters.formats.numbers import HUGE, WORD, scan_decimals, scan_integers, scan_reals
+from btd_plugin.adapters.formats.numbers import (
+    HUGE,
+    WORD,
+    scan_decimals,
+    scan_integers,
+    scan_reals,
+    scan_starts,
+)
 
 NAN = float("nan")
 
@@ -33,6 +40,21 @@ def test_reals(scanner):
     np.testing.assert_array_equal(found, [0.1, -2000, 0.1 + 0.2, -np.inf, 0, *[NAN] * 6])
 
 
+def test_reals_are_correctly_rounded(scanner):
+    rng = random.Random(0)
+    words = [f"{rng.uniform(-9, 9):.{rng.randrange(19)}f}e{rng.randint(-30, 30)}" for _ in range(20_000)]
+    words += [f"{2**53 + step}e{power}" for step in (-1, 0, 1) for power in (-23, -22, 0, 22, 23)]
+    assert scan_reals(" ".join(words).encode()).tolist() == list(map(float, words))
+
+
+@pytest.mark.parametrize("length", [1, 2, 63, 64, 65, 128, 200])
+def test_a_token_may_lie_anywhere(scanner, length):
+    for blanks in range(130):
+        text = b" " * blanks + b"7".zfill(length)
+        assert scan_integers(text).tolist() == [7]
+        assert scan_starts(text + b"\n8 ").tolist() == [blanks, len(text) + 1]
+
+
 @pytest.mark.skipif(not native.AVAILABLE, reason="the kernel is not built")
 def test_the_kernel_and_python_agree(monkeypatch):
     rng = random.Random(0)
@@ -43,6 +65,7 @@ def test_the_kernel_and_python_agree(monkeypatch):
         return (
             scan_integers(text),
             scan_reals(text),
+            scan_starts(text),
             *(scan_decimals(text, places)[0] for places in (0, 4, 18)),
         )
 
