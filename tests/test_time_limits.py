@@ -140,7 +140,9 @@ def test_a_read_that_is_stopped_anywhere_does_not_blame_the_file(looks, tmp_path
 
 
 @pytest.mark.parametrize("format", ["wcsp", "cfn", "uai", "wcnf"])
-def test_a_reader_looks_at_the_clock_for_each_function(looks, tmp_path, format):
+def test_a_reader_looks_at_the_clock_for_each_function_or_run(looks, monkeypatch, tmp_path, format):
+    monkeypatch.setattr("btd_plugin.adapters.formats.wcsp._MOST", 1)
+    monkeypatch.setattr("btd_plugin.adapters.formats.wcsp._FEWEST", 1)
     network, file = btd.Network(), tmp_path / f"model.{format}"
     network.add_variable("x0", range(2))
     network.add_variable("x1", range(2))

@@ -6,19 +6,18 @@ A file may hold a million small tables, and one numpy call for each would take m
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Callable
-from typing import Protocol
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ... import deadline
 from ...errors import ModelError
 from ...model import Costs, Scope, SparseTable, Table
+from .bulk import Shape, spans
 from .limits import Limit
-
-Shape = tuple[int, ...]
+from .numbers import HUGE
 
 # NumPy 1 allows no more axes, and a stack of tables needs one.
 MAX_AXES = 31
@@ -48,9 +47,6 @@ class Rows(Protocol):
     def error(self, index: int, expected: object, found: str | None = None) -> ModelError: ...
 
 
-_Entry = tuple[Table, int, int, int]
-
-
 class Listings:
     """Hands out tables at once, and fills them in `finish`. Of two rows for one tuple the last wins."""
 
@@ -58,51 +54,80 @@ class Listings:
         self._rows = rows
         self._limit = limit
         self._allowance = _ALLOWANCE
-        self._dense: defaultdict[Shape, list[_Entry]] = defaultdict(list)
-        self._sparse: list[tuple[SparseTable, Shape, int, int]] = []
+        self._tables: list[Any] = []
+        self._kinds: dict[Shape, int] = {}
+        # Five numbers a table: whether it is dense, its shape's index, default, first token and tuple count.
+        self._entries = array("q")
 
     def add(self, scope: Scope, shape: Shape, default: int, start: int, count: int) -> Table | SparseTable:
         """The table whose `count` tuples begin at token `start`."""
-        # An empty table may have axes too long for NumPy.
-        cells = math.prod(shape) if len(shape) <= MAX_AXES and all(shape) else _ENDLESS
-        listed = (count + 2) * (len(shape) + 1)
-        dense = cells <= _CELLS_A_TOKEN * listed
-        if not dense and cells <= _SMALL and cells <= self._allowance:
-            self._allowance -= cells
-            dense = True
+        cells, listed = _dense_cells(shape), (count + 2) * (len(shape) + 1)
+        dense = cells <= _CELLS_A_TOKEN * listed or self._affords(cells)
         if not self._limit.allows(cells if dense else listed):
             raise self._rows.error(max(start - 1, 0), self._limit, "a table past that")
-        if dense:
-            table = Table(scope, PENDING)
-            self._dense[shape].append((table, default, start, count))
-            return table
-        sparse = SparseTable(scope, default, PENDING, PENDING)
-        self._sparse.append((sparse, shape, start, count))
-        return sparse
+        table = Table(scope, PENDING) if dense else SparseTable(scope, default, PENDING, PENDING)
+        self._tables.append(table)
+        self._entries.extend((dense, self._kind(shape), default, start, count))
+        return table
+
+    def extend(
+        self,
+        scopes: list[Scope],
+        shapes: list[Shape],
+        kinds: Costs,
+        defaults: Costs,
+        starts: Costs,
+        counts: Costs,
+    ) -> list[Table | SparseTable]:
+        """`add` for many, of shapes `shapes[kinds[i]]`. Adds none if one would be past the limit."""
+        facts = np.array([(self._kind(shape), _dense_cells(shape), len(shape) + 1) for shape in shapes])
+        kinds, cells, widths = facts[kinds].T
+        listed, allowance = (counts + 2) * widths, self._allowance
+        dense = cells <= _CELLS_A_TOKEN * listed
+        dense[~dense] = list(map(self._affords, cells[~dense].tolist()))
+        if not self._limit.allows(amount := int(np.where(dense, cells, listed).sum())):
+            self._limit.release(amount)
+            self._allowance = allowance
+            return []
+        tables = [
+            Table(scope, PENDING) if full else SparseTable(scope, default, PENDING, PENDING)
+            for scope, full, default in zip(scopes, dense.tolist(), defaults.tolist(), strict=True)
+        ]
+        self._tables += tables
+        self._entries.frombytes(np.column_stack([dense, kinds, defaults, starts, counts]).tobytes())
+        return tables
+
+    def _kind(self, shape: Shape) -> int:
+        return self._kinds.setdefault(shape, len(self._kinds))
+
+    def _affords(self, cells: int) -> bool:
+        if cells > _SMALL or cells > self._allowance:
+            return False
+        self._allowance -= cells
+        return True
 
     def finish(self) -> None:
-        for shape, entries in self._dense.items():
-            first = load = 0
-            for last, entry in enumerate(entries, 1):
-                load += entry[3]
-                if load >= _BATCH or last == len(entries):
-                    self._fill(shape, entries[first:last])
-                    first, load = last, 0
-        by_shape: defaultdict[Shape, list[tuple[SparseTable, int, int]]] = defaultdict(list)
-        for table, shape, start, count in self._sparse:
-            by_shape[shape].append((table, start, count))
-        for shape, group in by_shape.items():
-            self._list(shape, group)
-
-    def _locate(self, arity: int, starts: tuple[int, ...], counts: tuple[int, ...]) -> tuple[Costs, Costs]:
-        """For every tuple of some tables, its table and its first token."""
-        lengths = np.array(counts, np.int64)
-        origins = np.array(starts, np.int64) - (lengths.cumsum() - lengths) * (arity + 1)
-        owners = np.arange(len(counts)).repeat(lengths)
-        return owners, origins.repeat(lengths) + np.arange(0, len(owners) * (arity + 1), arity + 1)
+        if not self._tables:
+            return
+        dense, kinds, defaults, starts, counts = np.frombuffer(self._entries, np.int64).reshape(-1, 5).T
+        keys, shapes = 2 * kinds + dense, list(self._kinds)
+        order = keys.argsort(kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
+        for group in sorted(groups, key=lambda group: (-dense.item(group[0]), group.item(0))):
+            shape, full = shapes[kinds[group[0]]], dense[group[0]]
+            for batch in _batches(group, counts[group]) if full else [group]:
+                deadline.check()
+                tables, lengths = [self._tables[index] for index in batch.tolist()], counts[batch]
+                # For every tuple, its table and its first token.
+                owners = np.arange(len(batch)).repeat(lengths)
+                places = spans(starts[batch], lengths, len(shape) + 1)
+                if full:
+                    self._fill(shape, tables, owners, places, defaults[batch])
+                else:
+                    self._list(shape, tables, owners, places)
 
     def _column(
-        self, tables: tuple[Table | SparseTable, ...], owners: Costs, places: Costs, axis: int, size: int
+        self, tables: Sequence[Table | SparseTable], owners: Costs, places: Costs, axis: int, size: int
     ) -> Costs:
         deadline.check()
 
@@ -111,24 +136,19 @@ class Listings:
 
         return self._rows.positions(places + axis, size, variables)
 
-    def _fill(self, shape: Shape, entries: list[_Entry]) -> None:
-        deadline.check()
-        tables, defaults, starts, counts = zip(*entries, strict=True)
-        owners, places = self._locate(len(shape), starts, counts)
+    def _fill(self, shape: Shape, tables: list[Table], owners: Costs, places: Costs, defaults: Costs) -> None:
         cells = owners
         for axis, size in enumerate(shape):
             cells = cells * size + self._column(tables, owners, places, axis, size)
         self._rows.repeated(places, cells)
-        stack: NDArray[np.int64] = np.array(defaults, np.int64).repeat(cell_count(shape))
-        stack[cells] = self._rows.costs(places + len(shape))
-        stack = stack.reshape(len(tables), *shape)
+        stack = np.empty((len(tables), *shape), np.int64)
+        stack.T[...] = defaults
+        stack.ravel()[cells] = self._rows.costs(places + len(shape))
         # Iterating over one axis would give scalars, not arrays.
         for table, costs in zip(tables, stack if shape else map(np.array, stack), strict=True):
             table.costs = costs
 
-    def _list(self, shape: Shape, entries: list[tuple[SparseTable, int, int]]) -> None:
-        tables, starts, counts = zip(*entries, strict=True)
-        owners, places = self._locate(len(shape), starts, counts)
+    def _list(self, shape: Shape, tables: list[SparseTable], owners: Costs, places: Costs) -> None:
         tuples = np.empty((len(places), len(shape)), np.int64)
         keys, span = owners, len(tables)
         for axis, size in enumerate(shape):
@@ -145,6 +165,20 @@ class Listings:
         bounds = owners.searchsorted(np.arange(len(tables) + 1)).tolist()
         for table, first, last in zip(tables, bounds, bounds[1:], strict=False):
             table.tuples, table.costs = tuples[first:last], costs[first:last]
+
+
+def _batches(tables: Costs, counts: Costs) -> Iterator[Costs]:
+    """Runs of tables, each just long enough to list `_BATCH` tuples."""
+    totals, first, done = counts.cumsum(), 0, 0
+    while first < len(tables):
+        last = min(int(totals.searchsorted(done + _BATCH)) + 1, len(tables))
+        yield tables[first:last]
+        first, done = last, totals[last - 1]
+
+
+def _dense_cells(shape: Shape) -> int:
+    # An empty table may have axes too long for NumPy.
+    return min(math.prod(shape), HUGE) if len(shape) <= MAX_AXES and all(shape) else HUGE
 
 
 def cell_count(shape: Shape) -> int:

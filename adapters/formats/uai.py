@@ -11,6 +11,7 @@ import numpy as np
 from ... import deadline
 from ...model import COST_LIMIT, FORBIDDEN, CostFunction, Costs, Network, Scope, Table
 from . import variables
+from .bulk import Shape, scopes_at, views
 from .listings import cell_count, squeezed
 from .numbers import Reals, scan_reals
 from .text import Text
@@ -20,6 +21,8 @@ from .tokens import Tokens
 ACCURACY = 10**4
 # toulbar2 cannot read -inf, so files write the logarithm of 0 as -1e39 or the like.
 _ENDLESS_ENERGY = 1e30
+# Entries rounded at once: this keeps the scratch arrays in the cache.
+_BATCH = 2**13
 
 
 class EnergyTable(Table):
@@ -42,28 +45,21 @@ def read(text: Text, logarithms: bool = False) -> Network:
     if tokens.word("MARKOV or BAYES").upper() not in ("MARKOV", "BAYES"):
         raise tokens.error(0, "MARKOV or BAYES")
     sizes = variables.take_sizes(tokens, variables.take_count(tokens))
-    scopes = [
-        tokens.scope(tokens.integer("a function's arity"), len(sizes))
-        for _ in range(tokens.integer("the number of functions"))
-    ]
-    shapes = [tuple([sizes[variable] for variable in scope]) for scope in scopes]
+    scopes, distinct, kinds = _scopes(tokens, sizes)
     first = tokens.at
-    bounds = _skip_tables(tokens, shapes)
-    deadline.check()
-    energies = _energies(tokens, first, bounds[:-1], logarithms)
-    deadline.check()
-    costs, scale = _rounded(tokens, first, bounds[:-1], energies)
+    counts = _skip_tables(tokens, distinct, kinds) - first
+    energies = _energies(tokens, first, counts, logarithms)
+    costs, scale = _rounded(tokens, first, counts, energies)
 
     network = Network()
     network.unit = Fraction(1, scale)
     variables.declare(network, sizes)
-    for scope, shape, count, end in zip(scopes, shapes, bounds, bounds[1:], strict=False):
+    shapes, starts = [distinct[kind] for kind in kinds.tolist()], (counts + 1).tolist()
+    if any(squeezed(shape, shape)[1] != shape for shape in distinct):
+        scopes, shapes = map(list, zip(*map(squeezed, scopes, shapes), strict=True))
+    for table in map(EnergyTable, scopes, views(costs, starts, shapes), views(energies, starts, shapes)):
         deadline.check()
-        scope, shape = squeezed(scope, shape)
-        cells = slice(count + 1, end)
-        network.functions.append(
-            EnergyTable(scope, costs[cells].reshape(shape), energies[cells].reshape(shape))
-        )
+        network.functions.append(table)
     return network
 
 
@@ -91,29 +87,51 @@ def _tokens(text: Text) -> Tokens:
     return Tokens(text.without(rb"#.*") if b"#" in text.data else text)
 
 
-def _skip_tables(tokens: Tokens, shapes: list[tuple[int, ...]]) -> list[int]:
-    """Where each table's count stands, then where the last table ends, counted from the first."""
-    first, view, bounds = tokens.at, tokens.view, [0]
-    for index, shape in enumerate(shapes):
-        cells = cell_count(shape)
-        if tokens.at >= tokens.count or view[tokens.at] != cells:
-            raise tokens.error(tokens.at, f"{cells}, the number of entries of table {index}")
-        if not tokens.text.limits.cells.allows(cells):
-            raise tokens.error(tokens.at, tokens.text.limits.cells)
-        tokens.at += cells + 1
-        if tokens.at > tokens.count:
-            raise tokens.error(tokens.count, f"{cells} entries in table {index}")
-        bounds.append(tokens.at - first)
+def _scopes(tokens: Tokens, sizes: list[int]) -> tuple[list[Scope], list[Shape], Costs]:
+    count = tokens.integer("the number of functions")
+    view, at, end, heads = tokens.view, tokens.at, tokens.count, []
+    for _ in range(count):
+        if at >= end or not 0 <= (arity := view[at]) < end - at:
+            break
+        heads.append(at)
+        at += arity + 1
+    found = scopes_at(tokens.numbers, np.array(heads, np.int64), np.array(sizes, np.int64))
+    while found is None or len(heads) < count:
+        # Raises on reaching the scope that is wrong.
+        tokens.scope(tokens.integer("a function's arity"), len(sizes))
+    tokens.at = at
+    return found
+
+
+def _skip_tables(tokens: Tokens, shapes: list[Shape], kinds: Costs) -> Costs:
+    """Where the count of each table stands. Table i has shape `shapes[kinds[i]]`."""
+    limit = tokens.text.limits.cells
+    # Clipped, so that sums cannot overflow.
+    cells = np.array([min(cell_count(shape), tokens.count) for shape in shapes], np.int64)[kinds]
+    ends = tokens.at + (cells + 1).cumsum()
+    counts = ends - cells - 1
+    right = (ends <= tokens.count) & (tokens.numbers.take(counts, mode="clip") == cells)
+    right &= cells.cumsum() <= min(limit.most - limit.used, tokens.count)
+    if not right.all():
+        index = int(right.argmin())
+        at, wanted = counts.item(index), cell_count(shapes[kinds[index]])
+        if at >= tokens.count or tokens.view[at] != wanted:
+            raise tokens.error(at, f"{wanted}, the number of entries of table {index}")
+        if not limit.allows(int(cells[:index].sum()) + wanted):
+            raise tokens.error(at, limit)
+        raise tokens.error(tokens.count, f"{wanted} entries in table {index}")
+    limit.allows(int(cells.sum()))
+    tokens.at += int(cells.sum()) + len(cells)
     # Some tools append lines of integers, such as an order of the variables.
     if tokens.at < tokens.count and not tokens.left_on_line() and tokens.numbers[tokens.at :].min() >= 0:
         place = tokens.text.place(tokens.offset(tokens.at))
         warnings.warn(f"{place}: the numbers after the last table are ignored", stacklevel=2)
     else:
-        tokens.finish(f"{len(shapes)} tables")
-    return bounds
+        tokens.finish(f"{len(kinds)} tables")
+    return counts
 
 
-def _energies(tokens: Tokens, first: int, counts: list[int], logarithms: bool) -> Reals:
+def _energies(tokens: Tokens, first: int, counts: Costs, logarithms: bool) -> Reals:
     """-ln of every token from `first` to the cursor, with 0 in the places of the `counts`."""
     entries = scan_reals(tokens.text.data)[first : tokens.at]
     if logarithms:
@@ -127,19 +145,24 @@ def _energies(tokens: Tokens, first: int, counts: list[int], logarithms: bool) -
     return np.subtract(0.0, entries, out=entries)
 
 
-def _rounded(tokens: Tokens, first: int, counts: list[int], energies: Reals) -> tuple[Costs, int]:
+def _rounded(tokens: Tokens, first: int, counts: Costs, energies: Reals) -> tuple[Costs, int]:
     """Integer costs, and how many of them make an energy of 1.
 
     Rounding moves a table's entries by half a unit at most, so it moves the gap between two
     assignments by at most one unit for each table that has anything to round.
     """
+    deadline.check()
     forbidden = energies >= _ENDLESS_ENERGY
-    scaled = np.where(forbidden, 0.0, energies)
-    inexact = int(np.logical_or.reduceat(scaled != 0, counts).sum()) if counts else 0
+    inexact = int(np.logical_or.reduceat((energies != 0) & ~forbidden, counts).sum()) if len(counts) else 0
     scale = ACCURACY * max(inexact, 1)
     largest = COST_LIMIT / 2 / scale
-    tokens.require((-largest < scaled) & (scaled < largest), first, f"a logarithm within ±{largest:.3g}")
-    scaled *= scale
-    costs = np.rint(scaled, out=scaled).astype(np.int64)
+    # The tokens' integers have served, and fresh memory costs more than the arithmetic.
+    costs = tokens.numbers[first : tokens.at]
+    for start in range(0, len(costs), _BATCH):
+        deadline.check()
+        batch = slice(start, start + _BATCH)
+        finite = np.where(forbidden[batch], 0.0, energies[batch])
+        tokens.require(abs(finite) < largest, first + start, f"a logarithm within ±{largest:.3g}")
+        costs[batch] = np.rint(finite * scale)
     costs[forbidden] = FORBIDDEN
     return costs, scale

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ... import deadline
-from ...model import COST_LIMIT, FORBIDDEN, Network, SparseTable, Table
+from ...model import COST_LIMIT, FORBIDDEN, Costs, Network, SparseTable, Table
 from . import variables
+from .bulk import cut, repeating, spans
 from .listings import alias
-from .numbers import HUGE, WORD
+from .numbers import WORD
 from .text import Text
 from .tokens import Tokens
 
@@ -41,7 +42,7 @@ def read(text: Text) -> Network:
     first = tokens.at
     starts, ends = _clauses(tokens, weighted)
     if count is not None and count != len(starts):
-        at = starts[count] if len(starts) > count else tokens.count
+        at = starts.item(count) if len(starts) > count else tokens.count
         raise tokens.error(at, f"{count} clauses, as the header says", str(len(starts)))
     deadline.check()
     weights = _weights(tokens, starts, network.upper_bound) if weighted else [1] * len(starts)
@@ -73,67 +74,75 @@ def _without_comments(text: Text) -> Text:
     return Text(text.name, body if mark and rest.strip() in (b"", b"0") else data, text.limits)
 
 
-def _clauses(tokens: Tokens, weighted: bool) -> tuple[list[int], list[int]]:
+def _clauses(tokens: Tokens, weighted: bool) -> tuple[Costs, Costs]:
     """Each clause's first token and its closing 0."""
-    starts, ends, start = [], [], tokens.at
-    for zero in (np.flatnonzero(tokens.numbers[start:] == 0) + start).tolist():
-        # A weight may be 0 too.
-        if zero > start or not weighted:
-            starts.append(start)
-            ends.append(zero)
-            start = zero + 1
+    ends = np.flatnonzero(tokens.numbers[tokens.at :] == 0) + tokens.at
+    if weighted:
+        # A weight may be 0 too: zeros that follow a clause are weights and ends in turn.
+        ends = np.append(tokens.at - 1, ends)
+        ranks = np.arange(len(ends))
+        certain = np.maximum.accumulate(ranks * (np.diff(ends, prepend=0) > 1))
+        ends = ends[(ranks - certain) % 2 == 0][1:]
+    starts = np.append(tokens.at, ends + 1)
+    start = starts.item(-1)
     if start < tokens.count:
         words = np.flatnonzero(tokens.numbers[start + weighted :] == WORD) + start + weighted
         raise tokens.error(words[0] if len(words) else tokens.count, "a literal, or 0 to end the clause")
-    return starts, ends
+    return starts[:-1], ends
 
 
-def _weights(tokens: Tokens, starts: list[int], top: int | None) -> list[int]:
-    weights: list[int] = tokens.numbers[starts].tolist()
-    usual = COST_LIMIT if top is None else min(top, COST_LIMIT)
-    for clause, weight in enumerate(weights):
-        if not 0 <= weight < usual:
-            at = starts[clause]
-            if weight < 0 and tokens.spelling(at) != "h":
-                raise tokens.error(at, "a clause's weight from 0 up, or h")
-            if weight > 0 and (top is None or (weight if weight < HUGE else tokens.exact(at)) < top):
-                raise tokens.error(at, "a soft weight below 2**60")
-            weights[clause] = FORBIDDEN
-    return weights
+def _weights(tokens: Tokens, starts: Costs, top: int | None) -> list[int]:
+    weights = tokens.numbers[starts]
+    # Seen as unsigned, negative numbers and words are large.
+    hard = weights.view("u8") >= (COST_LIMIT if top is None else min(top, COST_LIMIT))
+    doubtful = hard if top is None or top > COST_LIMIT else weights < 0
+    if doubtful.any():
+        codes, offsets = np.frombuffer(tokens.text.data, np.uint8), tokens.starts[starts]
+        doubtful = doubtful & ((codes[offsets] != ord("h")) | (codes[offsets + 1] != ord(" ")))
+    for at in starts[doubtful].tolist():
+        weight = tokens.view[at]
+        if weight < 0 and tokens.raw(at) != b"h":
+            raise tokens.error(at, "a clause's weight from 0 up, or h")
+        if weight > 0 and (top is None or tokens.exact(at) < top):
+            raise tokens.error(at, "a soft weight below 2**60")
+    weights[hard] = FORBIDDEN
+    return list(weights.data)
 
 
 def _tables(
-    tokens: Tokens, starts: list[int], ends: list[int], weights: list[int], weighted: bool, count: int
+    tokens: Tokens, starts: Costs, ends: Costs, weights: list[int], weighted: bool, count: int
 ) -> Iterator[Table | SparseTable]:
     """One function for each clause that is not always true. Clauses that look alike share their costs."""
-    # Indexed by a literal of either sign, so that all scopes share their integers.
-    indices = list(range(count))
-    variable_of = [-1, *indices, *reversed(indices)].__getitem__
+    lengths = ends - starts - weighted
+    literals = tokens.numbers[spans(starts + weighted, lengths)]
+    indices = abs(literals) - 1
+    # Through objects, so that all scopes share their integers.
+    scopes = cut(np.arange(count, dtype=object)[indices], lengths)
     # For each literal, the value that makes it false.
-    falsifying = (tokens.numbers < 0).tobytes()
-    view, cells = tokens.view, tokens.text.limits.cells
-    patterns: dict[tuple[bytes, int], Table | SparseTable] = {}
-    for start, end, weight in zip(starts, ends, weights, strict=True):
-        literals = view[start + weighted : end]
-        scope, values = tuple(map(variable_of, literals)), falsifying[start + weighted : end]
-        if len(set(scope)) < len(scope):
+    falsifying = cut((literals < 0).view(np.uint8), lengths)
+    repeats = set(repeating(indices, lengths, count).tolist())
+    cells = tokens.text.limits.cells
+    patterns: dict[tuple[tuple[int, ...], int], Table | SparseTable] = {}
+    for clause, (scope, values, weight) in enumerate(zip(scopes, falsifying, weights, strict=True)):
+        if clause in repeats:
             merged = dict(zip(scope, values, strict=True))
-            if len(merged) < len(set(literals)):
+            if len(merged) < len(set(zip(scope, values, strict=True))):
                 continue
-            scope, values = tuple(merged), bytes(merged.values())
+            scope, values = tuple(merged), tuple(merged.values())
         pattern = patterns.get((values, weight))
         if pattern is None:
             if not cells.allows(2 ** len(scope) if len(scope) <= _DENSE_LITERALS else len(scope)):
-                raise tokens.error(start, cells, "a clause past that")
+                raise tokens.error(starts.item(clause), cells, "a clause past that")
             if len(patterns) > _PATTERNS:
                 patterns.clear()
             pattern = patterns[values, weight] = _clause(scope, values, weight)
-        yield alias(pattern, scope)
+        deadline.check()
+        yield Table(scope, pattern.costs) if type(pattern) is Table else alias(pattern, scope)
 
 
-def _clause(scope: tuple[int, ...], values: bytes, weight: int) -> Table | SparseTable:
+def _clause(scope: tuple[int, ...], values: tuple[int, ...], weight: int) -> Table | SparseTable:
     if len(scope) > _DENSE_LITERALS:
-        return SparseTable(scope, 0, np.array([list(values)], np.int64), np.array([weight], np.int64))
+        return SparseTable(scope, 0, np.array([values], np.int64), np.array([weight], np.int64))
     costs = np.zeros((2,) * len(scope), np.int64)
-    costs[tuple(values)] = weight
+    costs[values] = weight
     return Table(scope, costs)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+import numpy as np
+
+from ... import deadline, native
 from ...errors import ModelError
 from ...model import COST_LIMIT, FORBIDDEN, Costs, Network, Scope, SparseTable, Table
 from . import variables
-from .listings import Listings, Shape, alias
+from .bulk import Shape, scopes_at
+from .listings import Listings, alias
 from .numbers import HUGE
 from .text import Text
 from .tokens import Tokens
@@ -19,6 +22,8 @@ _COST = "a cost, an integer from 0 up"
 _IN_RANGE = "a cost below 2**60 or at least the upper bound"
 # toulbar2 ends a number where its digits end, so "3-1" is 3 and -1.
 _GLUED = re.compile(rb"(\s-?\d+)(?=-\d+(?!\S))")
+# Tables taken at once: enough to repay the calls to NumPy, and few enough to stay in the cache.
+_FEWEST, _MOST = 32, 2**13
 
 
 def read(text: Text) -> Network:
@@ -29,7 +34,7 @@ def read(text: Text) -> Network:
         spaced = _GLUED.sub(rb"\1 ", text.data)
         if len(spaced) == len(text.data):
             raise
-    return _read(replace(text, data=spaced))
+    return _read(Text(text.name, spaced, text.limits))
 
 
 def _read(text: Text) -> Network:
@@ -39,15 +44,14 @@ def _read(text: Text) -> Network:
     return network
 
 
-@dataclass
-class _Shared:
+class _Shared(NamedTuple):
     """A table defined for reuse, and what it becomes under each default."""
 
     shape: Shape
     default: int
     start: int
-    count: int
-    tables: dict[int, Table | SparseTable] = field(default_factory=dict)
+    length: int
+    tables: dict[int, Table | SparseTable]
 
 
 class _Reader:
@@ -62,8 +66,7 @@ class _Reader:
         self.top = self.network.upper_bound = tokens.exact(tokens.at - 1)
         self.sizes = variables.take_sizes(tokens, count, intervals=True)
         variables.declare(self.network, self.sizes)
-        # Unlike a list, this refuses negative indices.
-        self.size_of = dict(enumerate(self.sizes))
+        self.size_column = np.array(self.sizes, np.int64)
         self.listings = Listings(self, tokens.text.limits.cells)
         self.shared: list[_Shared] = []
         self.reuses: list[tuple[int, Table | SparseTable, Scope]] = []
@@ -72,8 +75,7 @@ class _Reader:
         functions = self.network.functions
         try:
             while len(functions) < self.functions:
-                self._plain_tables()
-                if len(functions) < self.functions:
+                for _ in range(self._plain_tables()):
                     self._function()
         finally:
             # Also after an error, which may only be the echo of a bad tuple before it.
@@ -82,33 +84,28 @@ class _Reader:
             functions[index] = alias(table, scope)
         return self.network
 
-    def _plain_tables(self) -> None:
-        """A shortcut through tables that are neither shared nor wrong. `_function` takes the others."""
-        view, at, end = self.tokens.view, self.tokens.at, self.tokens.count
-        functions, add = self.network.functions, self.listings.add
-        size_of, top = self.size_of, self.top
-        with contextlib.suppress(IndexError, KeyError):
-            for _ in range(self.functions - len(functions)):
-                arity = view[at]
-                scope: Scope
-                if arity == 2:
-                    scope = x, y = view[at + 1], view[at + 2]
-                    shape: Shape = size_of[x], size_of[y]
-                    if x == y:
-                        break
-                else:
-                    scope = tuple(view[at + 1 : at + 1 + arity]) if arity > 0 else ()
-                    shape = tuple([size_of[variable] for variable in scope])
-                    if not scope or len(set(scope)) < arity:
-                        break
-                start = at + arity + 3
-                default, count = view[start - 2], view[start - 1]
-                after = start + count * (arity + 1)
-                if not (0 <= default < COST_LIMIT and start <= after <= end):
-                    break
-                functions.append(add(scope, shape, default if default < top else FORBIDDEN, start, count))
-                at = after
-        self.tokens.at = at
+    def _plain_tables(self) -> int:
+        """Take a run of unshared tables at once, or else say how many functions to take one by one.
+
+        Those include all of a run in which something is wrong, since `_function` has the words for it.
+        """
+        deadline.check()
+        numbers, functions = self.tokens.numbers, self.network.functions
+        left = self.functions - len(functions)
+        if not native.AVAILABLE:
+            return left
+        run = native.kernel.plain_run(numbers, self.tokens.at, min(left, _MOST), COST_LIMIT)
+        heads = run[:-1]
+        if len(heads) < _FEWEST or (scopes := scopes_at(numbers, heads, self.size_column)) is None:
+            return min(left, max(len(heads), _FEWEST))
+        starts = heads + numbers[heads] + 3
+        defaults = numbers[starts - 2]
+        defaults[defaults >= min(self.top, COST_LIMIT)] = FORBIDDEN
+        if not (tables := self.listings.extend(*scopes, defaults, starts, numbers[starts - 1])):
+            return len(heads)
+        functions += tables
+        self.tokens.at = run.item(-1)
+        return 0
 
     def _function(self) -> None:
         tokens, sizes = self.tokens, self.sizes
@@ -150,10 +147,10 @@ class _Reader:
         if len(scope) <= 3:
             default = shared.default
         if default not in shared.tables:
-            shared.tables[default] = self.listings.add(scope, shape, default, shared.start, shared.count)
+            shared.tables[default] = self.listings.add(scope, shape, default, shared.start, shared.length)
         self.reuses.append((len(self.network.functions), shared.tables[default], scope))
         self.network.functions.append(shared.tables[default])
-        return _Shared(shape, default, shared.start, shared.count, shared.tables)
+        return _Shared(shape, default, shared.start, shared.length, shared.tables)
 
     def _keyword(self, arity: int) -> None:
         from ..keywords import read_function
