@@ -49,6 +49,9 @@ FILES = {
         "_ALLOWANCE": 30,
         "_BATCH": 9,
     },
+    "adapters.formats.cfn.syntax": {"_PIECE": 20},
+    "adapters.formats.uai": {"_BATCH": 5},
+    "adapters.formats.wcsp": {"_FEWEST": 1, "_MOST": 3},
     "adapters.formats.wcnf": {"_DENSE_LITERALS": 1, "_PATTERNS": 2},
     "adapters.formats.writers.tabulating": {"_SMALL": 2, "MAX_AXES": 2},
 }

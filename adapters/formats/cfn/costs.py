@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -48,6 +49,7 @@ class Decimals:
         self.negative = False
         self.largest = 0
         self._too_large: int | None = None
+        self._known: dict[bytes, int] = {}
 
     def is_cost(self, index: int) -> bool:
         word = self.syntax.spelling(index)
@@ -74,8 +76,7 @@ class Decimals:
         if self.largest >= COST_LIMIT:
             large = np.flatnonzero(costs >= COST_LIMIT)
             costs[large] = [self._noted(costs.item(i), places.item(i)) for i in large.tolist()]
-        raw = self.syntax.raw
-        costs[words] = [FORBIDDEN if raw(i) == b"inf" else self._special(i) for i in places[words].tolist()]
+        costs[words] = list(self._specials(places[words]))
         return costs
 
     def finish(self) -> None:
@@ -98,6 +99,17 @@ class Decimals:
             raise self.syntax.error(index, self._in_range())
         self._too_large = index
         return FORBIDDEN
+
+    def _specials(self, places: Costs) -> Iterator[int]:
+        """Exact arithmetic is slow, and files spell the same few words again and again."""
+        data, offsets, known = self.syntax.text.data, self.syntax.offsets, self._known
+        for index in places.tolist():
+            word = data[offsets[index] : offsets[index + 1]]
+            if (cost := known.get(word)) is None:
+                cost = self._special(index)
+                if index != self._too_large:
+                    known[word] = cost
+            yield cost
 
     def _special(self, index: int) -> int:
         """Infinity, or a number with an exponent as JSON writers produce."""

@@ -8,7 +8,8 @@ import numpy as np
 
 from .... import deadline
 from ....model import FORBIDDEN, Costs, Network, Scope, SparseTable, Table
-from ..listings import PENDING, Listings, Shape, alias, cell_count, squeezed
+from ..bulk import Shape, spans, views
+from ..listings import PENDING, Listings, alias, cell_count, squeezed
 from ..text import Text
 from .costs import Decimals
 from .syntax import OPEN, Syntax
@@ -136,14 +137,14 @@ class _Reader:
     def _fill_dense(self) -> None:
         if not self.dense:
             return
-        lengths = np.array([len(listed) for _, listed, _ in self.dense])
-        firsts = lengths.cumsum() - lengths
-        places = (np.array([listed.start for _, listed, _ in self.dense]) - firsts).repeat(lengths)
-        places += np.arange(len(places))
-        costs = self.costs(places)
-        for (table, listed, shape), first in zip(self.dense, firsts.tolist(), strict=True):
+        tables, listed, shapes = zip(*self.dense, strict=True)
+        lengths = np.array(list(map(len, listed)))
+        costs = self.costs(spans(np.array([tokens.start for tokens in listed]), lengths))
+        for table, view in zip(
+            tables, views(costs, (lengths.cumsum() - lengths).tolist(), shapes), strict=True
+        ):
             deadline.check()
-            table.costs = costs[first : first + len(listed)].reshape(shape)
+            table.costs = view
 
     def _lend(self) -> None:
         """A name means the next table that has it, as in toulbar2, or else the last one."""

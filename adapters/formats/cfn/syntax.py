@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Collection, Iterator
 
@@ -16,7 +15,10 @@ from ..tokens import Tokens
 OPEN, CLOSE = b"[]"
 
 _STRING_OR_COMMENT = re.compile(rb'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|//.*')
+# A plain string survives as one token.
 _PLAIN_STRING = re.compile(rb'"[^\s,:\[\]{}\\"]+"')
+_PLAIN = bytes(range(256)).translate(None, b' \t\n\v\f\r,:[]{}\\"')
+_PIECE = 2**15  # bytes, and the rest of their last line
 _SEPARATORS = bytes.maketrans(b'{}",:', b"[]   ")
 # No UTF-8 holds this byte. With a number, it stands in for a string that would not survive as one token.
 _STAND_IN = b"\xff"
@@ -27,16 +29,23 @@ class Syntax(Tokens):
 
     def __init__(self, text: Text) -> None:
         self._strings: list[str] = []
-        if b"#" in text.data:
-            text = text.without(rb"(?m)^[ \t]*#.*")
-        data = _STRING_OR_COMMENT.sub(self._protect, text.data).translate(_SEPARATORS)
-        deadline.check()
-        data = data.replace(b"[", b" [ ").replace(b"]", b" ] ")
+        data = re.sub(rb"#.*", _uncommented, text.data) if b"#" in text.data else text.data
+        data = b"".join(self._spaced(data))
         super().__init__(Text(text.name, data, text.limits))
         # Padded, so that the token past the last has an initial too.
         self.initials = np.frombuffer(data, np.uint8)[self.starts].tobytes() + b" "
-        self._offsets = self.starts.data
         self.after = self._pair()
+
+    def _spaced(self, data: bytes) -> Iterator[bytes]:
+        """The text in pieces, with blanks for separators and around brackets. No string spans two lines."""
+        start = 0
+        while start < len(data):
+            deadline.check()
+            end = data.find(b"\n", start + _PIECE) + 1 or len(data)
+            piece, start = data[start:end], end
+            if not _is_plain(piece):
+                piece = _STRING_OR_COMMENT.sub(self._protect, piece)
+            yield piece.translate(_SEPARATORS).replace(b"[", b" [ ").replace(b"]", b" ] ")
 
     def _protect(self, match: re.Match[bytes]) -> bytes:
         deadline.check()
@@ -45,6 +54,8 @@ class Syntax(Tokens):
             return found
         if found[:1] != b'"':
             return b""
+        import json
+
         try:
             self._strings.append(json.loads(found, strict=False))
         except ValueError:
@@ -71,13 +82,13 @@ class Syntax(Tokens):
             raise self.error(opened[-1], "a bracket that closes the one opened here", "the end of the file")
         return after
 
-    def raw(self, index: int) -> bytes:
-        if index + 1 < self.count:
-            return self.text.data[self._offsets[index] : self._offsets[index + 1]].rstrip()
-        return self.text.data[self.offset(index) :].rstrip()
+    def words(self, tokens: range) -> list[bytes]:
+        return self.text.data[self.offset(tokens.start) : self.offset(tokens.stop)].split()
 
     def spelling(self, index: int) -> str:
-        token = self.raw(index)
+        return self.decoded(self.raw(index))
+
+    def decoded(self, token: bytes) -> str:
         return self._strings[int(token[1:])] if token[:1] == _STAND_IN else token.decode()
 
     def error(self, index: int, expected: object, found: str | None = None) -> ModelError:
@@ -140,3 +151,18 @@ class Syntax(Tokens):
             if tag not in fields:
                 raise self.error(self.after[index] - 1, f"the tag {tag}")
         return [fields[tag] for tag in tags]
+
+
+def _is_plain(data: bytes) -> bool:
+    """Whether there is no comment and every string is plain. A file may have a string for each cost."""
+    if b"/" in data and b"//" in data:
+        return False
+    # Without their bytes, plain strings are pairs of quotes side by side.
+    rest = data.translate(None, _PLAIN)
+    return 2 * rest.count(b'""') == rest.count(b'"') and b'""' not in data
+
+
+def _uncommented(match: re.Match[bytes]) -> bytes:
+    """A "#" opens a comment only at the head of a line. A pattern that said so would be tried everywhere."""
+    data, start = match.string, match.start()
+    return match[0] if data[data.rfind(b"\n", 0, start) + 1 : start].strip(b" \t") else b""

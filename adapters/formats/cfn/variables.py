@@ -10,6 +10,7 @@ from ..tokens import first_repeat
 from .syntax import OPEN, Syntax
 
 _UNNAMED_VALUE = re.compile(r"v(0|[1-9][0-9]{0,18})")
+_NUMBER_OR_GROUP = re.compile(rb"[0-9[]")
 
 
 class Variables:
@@ -18,11 +19,14 @@ class Variables:
         self.network = network
         self.sizes: list[int] = []
         self._positions: dict[int, dict[str, int]] = {}
+        # The variable that each word of a scope has stood for.
+        self._known: dict[bytes, int] = {}
         items = syntax.items(group, "the variables")
         for at in items:
             name, domain = f"x{len(self.sizes)}", at
             if syntax.initials[at] != OPEN and not syntax.is_index(at):
                 name, domain = syntax.spelling(at), next(items, at + 1)
+                self._known[syntax.raw(at)] = len(self.sizes)
             if name in network._indices:
                 raise syntax.error(at, "a variable's name that is not yet taken", repr(name))
             if not syntax.text.limits.variables.allows(1):
@@ -39,11 +43,13 @@ class Variables:
         self.sizes.append(size)
         if not named:
             return range(size)
-        names = []
-        for index in syntax.inside(at, "values"):
-            if syntax.is_index(index):
-                raise syntax.error(index, "a value's name (a bare number means a position)")
-            names.append(syntax.name(index, "a value's name"))
+        values = syntax.inside(at, "values")
+        if _NUMBER_OR_GROUP.search(syntax.initials, values.start, values.stop):
+            for index in values:
+                if syntax.is_index(index):
+                    raise syntax.error(index, "a value's name (a bare number means a position)")
+                syntax.name(index, "a value's name")
+        names = list(map(syntax.decoded, syntax.words(values)))
         if len(set(names)) < size:
             raise syntax.error(at + 1 + first_repeat(names), "a value's name that is not yet taken")
         return names
@@ -59,7 +65,13 @@ class Variables:
         return variable
 
     def scope(self, group: int, repeats: bool) -> Scope:
-        scope = tuple(map(self.index, self.syntax.inside(group, "a scope")))
+        inside = self.syntax.inside(group, "a scope")
+        words = self.syntax.words(inside)
+        try:
+            scope = tuple(map(self._known.__getitem__, words))
+        except KeyError:
+            scope = tuple(map(self.index, inside))
+            self._known.update(zip(words, scope, strict=True))
         if not repeats and len(set(scope)) < len(scope):
             raise self.syntax.error(
                 group + 1 + first_repeat(scope), "a variable that is not yet in this scope"
