@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ... import deadline
 from ...errors import ModelError
@@ -11,13 +11,13 @@ from ...errors import ModelError
 _DEFAULTS = {"variables": 10**7, "cells": 2**29, "depth": 32, "bytes": 2**31}
 
 
-@dataclass
 class Limit:
     """One allowance, and how much of it a read has used."""
 
-    name: str
-    most: int
-    used: int = 0
+    def __init__(self, name: str, most: int) -> None:
+        self.name = name
+        self.most = most
+        self.used = 0
 
     @staticmethod
     def chosen(name: str, given: int | None) -> Limit:
@@ -46,8 +46,7 @@ class Limit:
         return f"at most {self.most:,} {what} (raise max_{self.name} or BTD_MAX_{self.name.upper()})"
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     variables: Limit
     cells: Limit
     depth: Limit

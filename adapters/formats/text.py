@@ -9,8 +9,7 @@ import os
 import re
 import sys
 import warnings
-from dataclasses import dataclass
-from typing import IO
+from typing import IO, NamedTuple
 
 from ... import deadline
 from ...errors import ModelError
@@ -37,8 +36,7 @@ _TOKEN = re.compile(rb"\S{1,200}")
 _CHUNK = 2**22
 
 
-@dataclass(frozen=True)
-class Text:
+class Text(NamedTuple):
     """A file's content, with lines ended by LF alone, and what reading it may allocate."""
 
     name: str
@@ -103,14 +101,14 @@ def _standard_input() -> IO[bytes]:
 
 
 def _drain(stream: IO[bytes], name: str, limit: Limit) -> bytes:
-    chunks, size = [], 0
+    # It grows in place, where joining chunks would hold the text twice.
+    content = io.BytesIO()
     while chunk := stream.read(min(_CHUNK, limit.most + 1)):
         deadline.check()
-        size += len(chunk)
-        if size > limit.most:
+        if content.tell() + len(chunk) > limit.most:
             raise ModelError(f"{name}: expected {limit}, found more")
-        chunks.append(chunk)
-    return b"".join(chunks)
+        content.write(chunk)
+    return content.getvalue()
 
 
 def _decompressed(data: bytes, name: str, limit: Limit) -> bytes:
