@@ -57,7 +57,7 @@ class Driver:
 
     @property
     def proved_by(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for part in self.parts for name in part.proved_by))
+        return tuple(dict.fromkeys(name for part in self.parts for name in part.incumbent.proved_by))
 
     def offer(self, values: Values) -> None:
         """Start every part from this solution of the whole."""

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import threading
+from contextvars import ContextVar
 
 from ..native import kernel
 from .reduction import Reduction, Values
+
+# The name of the method whose turn it is, if any. Threads that it starts inherit it.
+AUTHOR: ContextVar[tuple[str, ...]] = ContextVar("author", default=())
 
 
 class Incumbent:
@@ -16,6 +20,7 @@ class Incumbent:
         self.best: tuple[int, Values | None] = model.top, None
         self._lower = model.constant
         self._lock = threading.Lock()
+        self.proved_by: list[str] = []  # who gave the bound and, if later, the solution
 
     @property
     def cost(self) -> int:
@@ -38,6 +43,8 @@ class Incumbent:
         cost = self.model.cost(values)
         with self._lock:
             if cost < self.cost:
+                if cost <= self._lower and not self.proved:
+                    self.proved_by = [*self.proved_by, *AUTHOR.get()]
                 self.best = cost, values
 
     def collect(self, search: kernel.Search, reduction: Reduction, meter: kernel.Meter) -> None:
@@ -51,4 +58,7 @@ class Incumbent:
     def raise_bound(self, bound: int) -> None:
         """Nothing cheaper than `bound` beats the best solution."""
         with self._lock:
-            self._lower = max(self._lower, bound)
+            if bound > self._lower:
+                if not self.proved:
+                    self.proved_by = list(AUTHOR.get())
+                self._lower = bound

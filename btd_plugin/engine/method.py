@@ -31,8 +31,9 @@ class Method(ABC):
     least: float = 0
     # Its least share while a proof is out of reach, when better solutions are all there is to gain.
     fallback: float = 0
-    # Whether it changes nothing of the part but the incumbent, and so may run beside others.
-    apart: ClassVar[bool] = False
+    # Methods of one track take turns, and tracks may run at once. Only on the main track, "", may a method
+    # change more of the part than its incumbent.
+    track: ClassVar[str] = ""
 
     def __init__(self, part: Part) -> None:
         self.part, self.incumbent, self.resources = part, part.incumbent, part.resources

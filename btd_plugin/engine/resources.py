@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import contextvars
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from ..native import kernel
@@ -34,35 +33,28 @@ class Resources:
         )
         self.tick: Callable[[], None] = lambda: None
         self.parts = 1  # the unproved ones, which all keep their tables and goods
-        self._threads, self._meter = threads, kernel.Meter(control)
-        self._aside: dict[int, kernel.Meter] = {}  # by the thread that works on its own
+        self.threads, self._meter = threads, kernel.Meter(control)
+        self._meters: dict[int, kernel.Meter] = {}  # of the threads that were started here
+        self._lock = threading.Lock()
+        control.spare_threads = threads - 1
 
     @property
     def meter(self) -> kernel.Meter:
-        return self._aside.get(threading.get_ident(), self._meter)
+        return self._meters.get(threading.get_ident(), self._meter)
 
     @property
-    def threads(self) -> int:
-        """How many the caller may keep busy now."""
-        return 1 if threading.get_ident() in self._aside else max(self._threads - len(self._aside), 1)
-
-    @property
-    def alone(self) -> bool:
-        return self._threads == 1
-
-    @contextlib.contextmanager
-    def aside(self, meter: kernel.Meter) -> Iterator[None]:
-        """This thread works on its own, and the others have one fewer."""
-        self._aside[threading.get_ident()] = meter
-        try:
-            yield
-        finally:
-            del self._aside[threading.get_ident()]
+    def free_threads(self) -> int:
+        """How many the caller may keep busy now, its own included."""
+        return 1 + max(self.control.spare_threads, 0)
 
     @property
     def part_memory(self) -> int:
         """The memory that one part may hold on to."""
         return self.memory // self.parts
+
+    def _spare(self, threads: int) -> None:
+        with self._lock:
+            self.control.spare_threads += threads
 
     def count(self, nodes: int, goods: int, good_uses: int) -> None:
         self.stats.nodes += nodes
@@ -80,11 +72,18 @@ class Resources:
 
         def guarded(index: int) -> None:
             try:
-                task(index, kernel.Meter(self.control) if index else self.meter)
+                if index:
+                    self._meters[threading.get_ident()] = kernel.Meter(self.control)
+                task(index, self.meter)
             except BaseException as error:
                 errors.append(error)
                 self.control.stop()
+            finally:
+                if index:
+                    del self._meters[threading.get_ident()]
+                self._spare(1)
 
+        self._spare(1 - threads)
         with ThreadPoolExecutor(threads - 1) as pool:
             # Starting a thread waits for it, so Ctrl-C may well fall there.
             try:
@@ -98,6 +97,7 @@ class Resources:
             except BaseException as error:
                 errors.append(error)
                 self.control.stop()
+        self._spare(-1)
         if errors:
             # A TimeoutError may only mean that the thread saw the stop.
             raise next((error for error in errors if not isinstance(error, TimeoutError)), errors[0])

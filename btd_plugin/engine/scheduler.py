@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import logging
+import operator
 from collections.abc import Sequence
 from typing import Any
 
 from ..native import kernel
+from .incumbent import AUTHOR
 from .method import Method
 from .part import Part
 from .resources import MILLISECOND
@@ -19,14 +20,13 @@ _STEEPNESS = 4
 # A proof is out of reach if it would take this many more rounds at the pace of the last two, once rounds
 # are long enough to tell.
 _REACH, _SETTLED = 8, 128 * MILLISECOND
-_THREADED = 8 * MILLISECOND  # shorter rounds are mostly Python, which threads do not speed up
+_THREADED = 2 * MILLISECOND  # shorter rounds are mostly Python, which threads do not speed up
 
 
 class Scheduler:
     def __init__(self, part: Part, kinds: Sequence[type[Method]]) -> None:
         self.part, self.incumbent = part, part.incumbent
         self.methods = [kind(part) for kind in kinds]
-        self.proved_by: list[str] = []  # the methods that gave the bound and, if later, the solution
         self._shares = {method: method.most for method in self.methods}
         self._bounds: dict[Method, int] = {}
         self._far = False
@@ -69,29 +69,27 @@ class Scheduler:
             self.incumbent.offer(state["values"])
         self.incumbent.raise_bound(state["bound"])
         if self.incumbent.proved:
-            self.proved_by = ["checkpoint"]
+            self.incumbent.proved_by = ["checkpoint"]
         for method in self.methods:
             if method.name in state["proofs"]:
                 method.restore(state["proofs"][method.name])
 
     def _side_by_side(self) -> None:
-        """Methods that work apart take other threads, and leave them to the rest when they are done."""
+        """Threads take the tracks in turn. The main one comes last, as its searches can use every thread."""
         resources = self.part.resources
-        apart = [method for method in self.methods if method.apart]
-        waiting = iter(apart)
+        tracks = sorted(dict.fromkeys(method.track for method in self.methods), key=operator.not_)
+        tasks = [[method for method in self.methods if method.track == track] for track in tracks]
+        waiting = iter(tasks)
 
         def task(index: int, meter: kernel.Meter) -> None:
-            for method in self.methods if index == 0 else ():
-                if not method.apart:
-                    self._turn(method)
-            with resources.aside(meter) if index else contextlib.nullcontext():
-                for method in waiting:
+            for methods in waiting:
+                for method in methods:
                     self._turn(method)
             if self.incumbent.proved and resources.parts == 1:
                 resources.control.stop()  # nothing is left to do, so no table is worth finishing
 
         try:
-            resources.together(task, min(resources.threads, 1 + len(apart)))
+            resources.together(task, min(resources.threads, len(tasks)))
         except TimeoutError:
             if not self.incumbent.proved:
                 raise
@@ -100,16 +98,13 @@ class Scheduler:
         incumbent = self.incumbent
         if incumbent.proved:
             return
-        bound, effort = incumbent.bound, self.part.effort * self._share(method)
+        effort, outer = self.part.effort * self._share(method), AUTHOR.set((method.name,))
         try:
             if method.needs() > effort or incumbent.proved:
                 return
             report = method.work(max(int(effort), 1))
         finally:
-            if incumbent.bound > bound:
-                self.proved_by = [method.name]
-            elif incumbent.proved:
-                self.proved_by.append(method.name)
+            AUTHOR.reset(outer)
         self._shares[method] = min(max(self._shares[method] * report.momentum, method.least), method.most)
         if report.bound is not None:
             self._bounds[method] = report.bound
@@ -129,5 +124,5 @@ class Scheduler:
 
     def _make_room(self) -> None:
         for method in self.methods:
-            if not method.apart or self.part.resources.alone:
+            if not method.track or self.part.resources.threads == 1:
                 method.release()

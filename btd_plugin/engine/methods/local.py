@@ -18,7 +18,7 @@ _REWARD = 6  # added to the weight of a way that finds something; every turn hal
 class LocalSearch(Method):
     name = "local"
     most, least, fallback = 1 / 4, 1 / 32, 1
-    apart = True
+    track = "solutions"
 
     def __init__(self, part: Part) -> None:
         super().__init__(part)

@@ -26,7 +26,7 @@ class NeighbourhoodSearch(Method):
     def work(self, effort: int) -> Report:
         before, start = self.incumbent.best
         assert start is not None
-        threads = min(self.resources.threads, max(effort // _THREADED, 1))
+        threads = min(self.resources.free_threads, max(effort // _THREADED, 1))
         effort //= threads
         while len(self._walkers) < threads:
             own = range(len(start)).__contains__  # the structure may have helper variables too

@@ -14,6 +14,7 @@ class Packing(Method):
     name = "packing"
     # Where it applies, its nodes are a hundred times cheaper than those of the other searches.
     most = least = 6
+    track = "packing"
     _packer: kernel.Packer | None = None
     _saved: dict[str, int] | None = None
 

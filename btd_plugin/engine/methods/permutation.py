@@ -16,7 +16,7 @@ _SLICE = 5 * MILLISECOND  # between looks at the incumbent
 class Permutation(Method):
     name = "permutation"
     most, least = 6, 1
-    apart = True
+    track = "permutation"
     _permuter: kernel.Permuter | None = None
     _closed: list[tuple[int, int]] | None = None
 

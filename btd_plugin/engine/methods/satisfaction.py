@@ -23,7 +23,7 @@ _MEMORY = 2**20  # for goods, which a search without a tree hardly records
 class Satisfaction(Method):
     name = "satisfaction"
     least = 1 / 32
-    apart = True
+    track = "solutions"
 
     def __init__(self, part: Part) -> None:
         super().__init__(part)

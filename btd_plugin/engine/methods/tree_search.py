@@ -15,8 +15,7 @@ from .sweep import Sweep, price, sweep
 
 _THREADED = 2 * MILLISECOND  # less work than this does not pay for starting a thread
 # Where tables guide the search, short rounds only find solutions and first goods, which threads duplicate.
-_THREADED_TABLES = 64 * MILLISECOND
-_STINTS = 4
+_THREADED_TABLES = 16 * MILLISECOND
 _DELEGATED = 16 * MILLISECOND  # less work than this is not worth sending away
 
 
@@ -92,8 +91,5 @@ class TreeSearch(Method):
             self.resources.delegate(self.proof, effort)
         else:
             least = _THREADED if self.part.structure.propagates else _THREADED_TABLES
-            # A thread that another method has finished with joins in at the next stint.
-            stints = 1 if self.resources.alone else _STINTS
-            for _ in range(stints):
-                self.proof.work(effort // stints + 1, least // stints)
+            self.proof.work(effort, least)
         return Report(bound=self.proof.bound)

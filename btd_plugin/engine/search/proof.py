@@ -15,9 +15,10 @@ from ..incumbent import Incumbent
 from ..reduction import Reduction
 from ..resources import MILLISECOND, Resources
 from .layouts import Layout
-from .searcher import Outline, Piece, searcher_of
+from .searcher import BaseSearcher, Outline, Piece, searcher_of
 
 STARTING = 10_000  # the least work of a slice for each variable of the root, as starting a piece takes a pass
+_STINTS = 4
 _OPEN_MEMORY = 1 / 8  # of the part's
 _NUMBER_BYTES = 16  # of one integer of a piece, with its place in the list
 
@@ -63,9 +64,7 @@ class Proof:
 
     def lend(self, borrower: object, fraction: float) -> list[Piece]:
         """Hand over this fraction of the open pieces, and at least one if there is any."""
-        self._add([searcher.held for searcher in self.searchers if searcher.held])
-        for searcher in self.searchers:
-            searcher.held = None
+        self._take_back(self.searchers)
         pieces = self._lent[borrower] = []
         for _ in range(max(int(fraction * len(self._open)), 1)):
             if self._has_open():
@@ -81,19 +80,37 @@ class Proof:
     def work(self, work: int, least: int = MILLISECOND) -> None:
         """Search for about `work`, shared among as many threads as get `least` each."""
         self.spent += work
-        while len(self.searchers) < min(self.resources.threads, work // least):
+        resources = self.resources
+        while work > 0 and not self.incumbent.proved:
+            threads = max(min(resources.free_threads, work // least), 1)
+            # A thread that another method has finished with joins in at the next stint.
+            whole = threads == resources.threads or work < 2 * threads * least
+            stint = work if whole else max(work // _STINTS, threads * least)
+            work -= max(self._share_out(stint, threads), stint)
+
+    def _share_out(self, work: int, threads: int) -> int:
+        """Returns about the work that was done, which a slice may have overrun."""
+        while len(self.searchers) < threads:
             self.searchers.append(searcher_of(self.plan, self.reduction, self.incumbent))
-        over = threading.Event()
+        self._take_back(self.searchers[threads:])
+        over, start = threading.Event(), self.resources.meter.spent
 
         def task(index: int, meter: kernel.Meter) -> None:
             try:
-                self._serve(index, meter, meter.spent + work // len(self.searchers), over)
+                self._serve(index, meter, meter.spent + work // threads, over)
             finally:
                 over.set()
                 with self._changed:
                     self._changed.notify_all()
 
-        self.resources.together(task, len(self.searchers))
+        self.resources.together(task, threads)
+        return threads * (self.resources.meter.spent - start)
+
+    def _take_back(self, searchers: list[BaseSearcher]) -> None:
+        with self._changed:
+            self._add([searcher.held for searcher in searchers if searcher.held])
+            for searcher in searchers:
+                searcher.held = None
 
     def _serve(self, index: int, meter: kernel.Meter, until: int, over: threading.Event) -> None:
         searcher = self.searchers[index]

@@ -247,6 +247,9 @@ void bind_model(nb::module_& module) {
           "__init__", [](Control* self, double seconds) { new (self) Control(seconds, check_signals); },
           "seconds"_a)
       .def_rw("wide_vectors", &Control::wide_vectors)
+      .def_prop_rw(
+          "spare_threads", [](const Control& control) { return control.spare_threads.load(); },
+          [](Control& control, int threads) { control.spare_threads = threads; })
       .def("stop", &Control::stop)
       .def("check", &Control::check);
 

@@ -30,7 +30,8 @@ class Control {
     }
   }
 
-  bool wide_vectors = true;  // tests clear it to run the portable loops
+  std::atomic<int> spare_threads = 1 << 16;  // a long loop may take those that other work has finished with
+  bool wide_vectors = true;                  // tests clear it to run the portable loops
 
  private:
   static constexpr double kSignalPeriod = 0.02;

@@ -21,20 +21,24 @@ void fill(const Loops& loops, Table& output, int threads, Meter& meter) {
   }
   std::mutex mutex;
   std::atomic<std::size_t> next = 0;
-  auto work = [&](Meter& own) {
+  auto work = [&](Meter& own, const std::function<void()>& between) {
     Worker<T> worker(loops, output, shared ? &mutex : nullptr);
-    for (std::size_t row; (row = next.fetch_add(chunk)) < loops.rows;)
+    for (std::size_t row; (row = next.fetch_add(chunk)) < loops.rows;) {
+      if (between) between();
       vectorised(own.control().wide_vectors,
                  [&](auto) { worker.run(row, std::min(row + chunk, loops.rows), own); });
+    }
   };
   std::vector<std::future<void>> helpers;
-  for (int i = 1; i < threads; ++i)
-    helpers.push_back(std::async(std::launch::async, [&] {
-      Meter own(meter.control());
-      work(own);
-    }));
+  auto recruit = [&] {
+    while (std::ssize(helpers) < std::min<int>(threads - 1, meter.control().spare_threads))
+      helpers.push_back(std::async(std::launch::async, [&] {
+        Meter own(meter.control());
+        work(own, {});
+      }));
+  };
   try {
-    work(meter);
+    work(meter, threads > 1 ? std::function<void()>(recruit) : nullptr);
   } catch (...) {
     meter.control().stop();  // the helpers are joined as the stack unwinds
     throw;

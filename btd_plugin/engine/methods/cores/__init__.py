@@ -28,7 +28,7 @@ class Cores(Method):
 
     name = "cores"
     most = MOST
-    apart = True
+    track = "cores"
     _price: float | None = None  # of the next step
     _costs = 0  # the levels of cost in all functions, as far as they were encoded
     _encoding: kernel.Encoding | None = None
@@ -96,7 +96,7 @@ class Cores(Method):
             from .oll import Oll
 
             outlook = Outlook(incumbent, prices.IMPORT + prices.loading_work(encoding))
-            oll = Oll(Solver(encoding, self.resources.meter), incumbent)
+            oll = Oll(Solver(encoding, kernel.Meter(self.resources.control)), incumbent)
             self._run, self._price = (oll, oll.run(), outlook), 0
         oll, steps, outlook = self._run
         solver, start = oll.solver, oll.solver.spent

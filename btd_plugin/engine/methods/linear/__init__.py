@@ -27,6 +27,7 @@ class LinearProgramming(Method):
 
     name = "linear"
     most = least = MOST
+    track = "linear"
     proof: Proof | None = None
     _parked: dict[str, Any] | None = None  # the last proof, for as long as there is no other
     _spent = 0

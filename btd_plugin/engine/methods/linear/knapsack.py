@@ -30,6 +30,7 @@ class Totals:
 class Knapsack(Method):
     name = "knapsack"
     most = 4  # its cost is known, but the relaxation often needs far less
+    track = "linear"
 
     def needs(self) -> float:
         totals = self._totals
