@@ -217,6 +217,8 @@ def test_an_error_in_a_task_is_not_taken_for_a_lost_scheduler(client, monkeypatc
 
 
 def test_an_asynchronous_client_works_only_from_another_thread(cluster):
+    frequencies_optimum(SIZE)  # cached now, as toulbar2's options are set only on the thread that loaded it
+
     async def main():
         address = cluster.scheduler_address
         async with distributed.Client(address, asynchronous=True, set_as_default=False) as client:

@@ -6,6 +6,9 @@ import logging
 import pytest
 
 import btd_plugin as btd
+from btd_plugin import generators, native
+from btd_plugin.engine import Driver, Resources
+from btd_plugin.model import lower
 
 constraint = pytest.importorskip("constraint")
 pytoulbar2 = pytest.importorskip("pytoulbar2")
@@ -67,3 +70,11 @@ def test_one_path_for_every_adapter_and_every_watcher(tmp_path, caplog):
     assert paths[0][:2] == ("optimal", 1)
     assert paths[0][-1][0] == "local"
     assert paths == [paths[0]] * len(paths)
+
+
+def test_a_search_through_clusters_of_one_variable_keeps_to_its_turn():
+    resources = Resources(native.control())
+    driver = Driver(lower(generators.classical(50, 10, 400, 60, seed=1), whole=True), resources)
+    effort, before = driver.parts[0].part.effort, resources.meter.spent
+    driver.round()
+    assert resources.meter.spent - before < 20 * effort

@@ -110,6 +110,8 @@ bool Search::advance(int& cluster, int top, std::int64_t until, Meter& meter) {
         const Cost known = frame.children[frame.child].cost;
         cluster = children[frame.child];
         enter(cluster, known, frame.upper - (frame.total - known), {}, meter);
+        // The search of a cluster with one variable of its own never pauses by itself.
+        if (meter.spent() >= until) return false;
         continue;
       }
       keep_leaf(cluster, meter);
