@@ -77,7 +77,7 @@ def _rules(lowered: Lowered) -> dict[int, _Rule]:
         if len(table.scope) == 1:
             if table.scope[0] not in pinned:
                 rules[table.scope[0]] = None, np.array([allowed.argmax()])
-        elif allowed.sum(axis=0).max() <= 1 and allowed.sum(axis=1).max() <= 1:
+        elif all(len(set(side.tolist())) == len(side) for side in allowed.nonzero()):
             # A value with no partner gets image 0, and the tie itself then forbids it.
             x, y = table.scope
             ties.setdefault(x, []).append((y, allowed.argmax(axis=1)))
@@ -120,19 +120,32 @@ def _nearly_forbidden(lowered: Lowered) -> Iterator[Table]:
 def _substituted(lowered: Lowered, rules: dict[int, _Rule]) -> Lowered:
     functions: list[Primitive] = []
     fixed = {x: images.item(0) for x, (leader, images) in rules.items() if leader is None}
-    removed, tied, every = set(rules), rules.keys() - fixed.keys(), slice(None)
+    leaders = {x: (leader, images) for x, (leader, images) in rules.items() if leader is not None}
+    removed, every = set(rules), slice(None)
     for function in lowered.functions:
         if removed.isdisjoint(function.scope) or not isinstance(function, Table):
             functions.append(function)
             continue
         deadline.check()
-        if tied.isdisjoint(function.scope):
-            kept = function.costs[(*map(fixed.get, function.scope, itertools.repeat(every)), ...)]
-            functions.append(Table(tuple(itertools.filterfalse(removed.__contains__, function.scope)), kept))
-            continue
-        axes = [rules.get(x) or (x, np.arange(lowered.sizes[x])) for x in function.scope]
-        scope = sorted({leader for leader, _ in axes if leader is not None})
-        index = tuple(images.reshape([-1 if x == leader else 1 for x in scope]) for leader, images in axes)
-        functions.append(Table(scope, np.asarray(function.costs[index])))
+        costs = function.costs[(*map(fixed.get, function.scope, itertools.repeat(every)), ...)]
+        scope = list(itertools.filterfalse(fixed.__contains__, function.scope))
+        if not leaders.keys().isdisjoint(scope):
+            scope, costs = _on_leaders(scope, costs, leaders)
+        functions.append(Table(scope, costs))
     sizes = [1 if x in rules else size for x, size in enumerate(lowered.sizes)]
     return replace(lowered, sizes=sizes, functions=functions)
+
+
+def _on_leaders(
+    scope: list[int], costs: Costs, leaders: dict[int, tuple[int, Costs]]
+) -> tuple[list[int], Costs]:
+    for x in [x for x in scope if x in leaders]:
+        axis, (leader, images) = scope.index(x), leaders[x]
+        if leader in scope:
+            other = scope.index(leader)
+            rest = [i for i in range(len(scope)) if i not in (axis, other)]
+            costs = costs.transpose(axis, other, *rest)[images, np.arange(len(images))]
+            scope = [leader, *map(scope.__getitem__, rest)]
+        else:
+            costs, scope[axis] = costs.take(images, axis), leader
+    return scope, costs
