@@ -12,6 +12,7 @@ _CELL, _FUNCTION = 2, 500
 _HOT, _COLD, _STEPS = 0.3, 0.005, 16
 _VALUE_BYTES, _LEAST_MEMORY = 32, 2**24  # its scores take the first, and may always take the second
 _STEEP, _DOUBLINGS = 1 / 16, 3  # the first is of the gap
+_OVERRUN = 4  # times its effort; a turn that would run over by more waits for a later round
 _REWARD = 6  # added to the weight of a way that finds something; every turn halves what it has won
 
 
@@ -23,6 +24,7 @@ class LocalSearch(Method):
     def __init__(self, part: Part) -> None:
         super().__init__(part)
         self._walk: kernel.Walk | None = None
+        self._overrun = 0  # what the last turn took beyond its effort
         self._stuck = False  # the best solution may lie in a basin too deep to anneal out of
         self._weights = dict.fromkeys(["kick", "tabu", "anneal"], 1.0)
 
@@ -32,16 +34,18 @@ class LocalSearch(Method):
             return NEVER
         price = _CELL * first.extent[0] + _FUNCTION * (len(first.scopes) + first.model.whole_arity() / 8)
         # The first solution is worth a whole round.
-        return price * self.most if self._walk is None else price
+        return price * self.most if self._walk is None else max(price, self._overrun / _OVERRUN)
 
     def work(self, effort: int) -> Report:
         """The first turn goes on, twice as long each time, while the cost falls steeply."""
         incumbent, first = self.incumbent, self.incumbent.cost
         for _ in range(1 if self._walk else 1 + _DOUBLINGS):
-            before = incumbent.cost
+            before, start = incumbent.cost, self.resources.meter.spent
             self._each_way(effort)
+            self._overrun = self.resources.meter.spent - start - effort
             self._stuck = incumbent.cost == before
-            if incumbent.proved or before - incumbent.cost < _STEEP * (before - incumbent.bound):
+            steep = before - incumbent.cost >= _STEEP * (before - incumbent.bound)
+            if incumbent.proved or not steep:
                 break
             effort *= 2
         return Report(HEADWAY if incumbent.cost < first else 0.5)
@@ -70,8 +74,9 @@ class LocalSearch(Method):
     def _run(self, way: str, work: int) -> None:
         meter = self.resources.meter
         assert self._walk is not None
+        until = meter.spent + 2 * work  # one move on long sums may outlast many steps
         for step in range(_STEPS):
-            if self.incumbent.proved:
+            if self.incumbent.proved or meter.spent > until:
                 return
             if way == "tabu":
                 self._walk.tabu(work // _STEPS, meter)

@@ -7,12 +7,16 @@ namespace {
 using namespace linear;
 
 // The cells of the tables on several variables: those that only forbid, and those with costs.
-std::pair<std::size_t, std::size_t> joint_cells(const Model& model) {
-  std::pair<std::size_t, std::size_t> cells;
-  for (const auto& function : model.functions)
-    if (const Table* table = as_table(*function); table && table->scope.size() > 1)
-      (table->largest > 0 ? cells.second : cells.first) += table->cells;
-  return cells;
+// Then those of the first that are on more than two variables.
+std::tuple<std::size_t, std::size_t, std::size_t> joint_cells(const Model& model) {
+  std::size_t hard = 0, soft = 0, wide = 0;
+  for (const auto& function : model.functions) {
+    const Table* table = as_table(*function);
+    if (!table || table->scope.size() < 2) continue;
+    (table->largest > 0 ? soft : hard) += table->cells;
+    if (table->largest == 0 && table->scope.size() > 2) wide += table->cells;
+  }
+  return {hard, soft, wide};
 }
 
 }  // namespace

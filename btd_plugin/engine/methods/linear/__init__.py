@@ -15,7 +15,7 @@ from .tree import LinearOutline, LinearPlan
 
 _IMPORT = 25 * MILLISECOND  # of HiGHS; always counted, so that a run does not depend on those before it
 _TERM, _FUNCTION, _CELL = 1000, 2000, 20  # the work of writing the program, for each of these
-_JOINT = 400  # and of solving it once, for each costly cell of a table on several variables
+_JOINT = 400  # and of solving it once, for each cell of a table with joint costs or over two variables
 _STINT = 1 / 2  # of the work so far, between looks at the outlook
 _THREADED = 32 * MILLISECOND  # each thread needs a solver of its own
 _DELEGATED = 128 * MILLISECOND  # each worker solves the root again
@@ -89,7 +89,7 @@ class LinearProgramming(Method):
             + _TERM * first.model.whole_arity()
             + _FUNCTION * len(first.scopes)
             + _CELL * first.extent[0]
-            + _JOINT * kernel.joint_cells(first.model)[1]
+            + _JOINT * sum(kernel.joint_cells(first.model)[1:])
         )
 
     def _search(self, proof: Proof, work: int) -> None:

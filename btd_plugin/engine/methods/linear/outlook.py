@@ -28,7 +28,7 @@ _BENEFIT = 0.5  # of the doubt: an integer bound may be about to rise
 
 def _first_share(reduction: Reduction) -> float:
     model = reduction.model
-    hard, soft = kernel.joint_cells(model)
+    hard, soft, _ = kernel.joint_cells(model)
     weights = model.whole_arity() * sum(reduction.sizes) / len(reduction.sizes)
     if _WEIGHT * weights > hard / _WEIGHT + soft:
         return _SUMS if model.top > 1 else _BARE_SUMS
