@@ -12,7 +12,8 @@ def uncollected() -> Iterator[None]:
     """For our own code, which leaves no cycles. The collector would walk the whole model many times."""
     enabled = gc.isenabled()
     try:
-        gc.disable()
+        if enabled:  # or another thread, which is to enable it, might do so first
+            gc.disable()
         yield
     finally:
         if enabled:

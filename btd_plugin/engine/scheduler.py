@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import operator
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +21,7 @@ _STEEPNESS = 4
 # A proof is out of reach if it would take this many more rounds at the pace of the last two, once rounds
 # are long enough to tell.
 _REACH, _SETTLED = 8, 128 * MILLISECOND
+_KEPT = 32  # times a round's effort: after a round as long, a method has its whole fallback
 _THREADED = 2 * MILLISECOND  # shorter rounds are mostly Python, which threads do not speed up
 
 
@@ -30,7 +32,9 @@ class Scheduler:
         self._shares = {method: method.most for method in self.methods}
         self._bounds: dict[Method, int] = {}
         self._far = False
+        self._length = 0  # the work of the last round
         self._reached = [self.incumbent.bound] * 2  # the bound after each round
+        self._running = {method.track: threading.RLock() for method in self.methods}
         part.make_room = self._make_room
 
     def round(self) -> None:
@@ -45,8 +49,8 @@ class Scheduler:
         gap = self.incumbent.cost - self.incumbent.bound
         self._reached.append(self.incumbent.bound)
         pace = (self._reached[-1] - self._reached[-3]) / 2
-        length = max(self.part.effort, resources.meter.spent - before)
-        self._far = length >= _SETTLED and gap > _REACH * pace
+        self._length = max(self.part.effort, resources.meter.spent - before)
+        self._far = self._length >= _SETTLED and gap > _REACH * pace
         self.part.effort *= 2
         self.part.rounds += 1
         if self.incumbent.proved:
@@ -77,19 +81,19 @@ class Scheduler:
     def _side_by_side(self) -> None:
         """Threads take the tracks in turn. The main one comes last, as its searches can use every thread."""
         resources = self.part.resources
-        tracks = sorted(dict.fromkeys(method.track for method in self.methods), key=operator.not_)
-        tasks = [[method for method in self.methods if method.track == track] for track in tracks]
-        waiting = iter(tasks)
+        waiting = iter(sorted(self._running, key=operator.not_))
 
         def task(index: int, meter: kernel.Meter) -> None:
-            for methods in waiting:
-                for method in methods:
-                    self._turn(method)
+            for track in waiting:
+                with self._running[track]:
+                    for method in self.methods:
+                        if method.track == track:
+                            self._turn(method)
             if self.incumbent.proved and resources.parts == 1:
                 resources.control.stop()  # nothing is left to do, so no table is worth finishing
 
         try:
-            resources.together(task, min(resources.threads, len(tasks)))
+            resources.together(task, min(resources.threads, len(self._running)))
         except TimeoutError:
             if not self.incumbent.proved:
                 raise
@@ -120,9 +124,15 @@ class Scheduler:
                 max(cost - bound, 1) for bound in (max(list(self._bounds.values())), self._bounds[method])
             )
             share *= (nearest / own) ** _STEEPNESS
-        return max(share, method.least, method.fallback if self._far else 0)
+        # Even beside a method that takes many times the effort, the finders of solutions keep a little.
+        kept = min(self._length / self.part.effort / _KEPT, 1)
+        return max(share, method.least, method.fallback * (1 if self._far else kept))
 
     def _make_room(self) -> None:
         for method in self.methods:
-            if not method.track or self.part.resources.threads == 1:
-                method.release()
+            # A method that another thread is running keeps what it has.
+            if (running := self._running[method.track]).acquire(blocking=False):
+                try:
+                    method.release()
+                finally:
+                    running.release()

@@ -18,14 +18,13 @@ _REWARD = 6  # added to the weight of a way that finds something; every turn hal
 
 class LocalSearch(Method):
     name = "local"
-    most, least, fallback = 1 / 4, 1 / 32, 1
+    most, least, fallback = 1 / 4, 1 / 16, 1
     track = "solutions"
 
     def __init__(self, part: Part) -> None:
         super().__init__(part)
         self._walk: kernel.Walk | None = None
         self._overrun = 0  # what the last turn took beyond its effort
-        self._stuck = False  # the best solution may lie in a basin too deep to anneal out of
         self._weights = dict.fromkeys(["kick", "tabu", "anneal"], 1.0)
 
     def needs(self) -> float:
@@ -43,7 +42,6 @@ class LocalSearch(Method):
             before, start = incumbent.cost, self.resources.meter.spent
             self._each_way(effort)
             self._overrun = self.resources.meter.spent - start - effort
-            self._stuck = incumbent.cost == before
             steep = before - incumbent.cost >= _STEEP * (before - incumbent.bound)
             if incumbent.proved or not steep:
                 break
@@ -51,9 +49,10 @@ class LocalSearch(Method):
         return Report(HEADWAY if incumbent.cost < first else 0.5)
 
     def _each_way(self, effort: int) -> None:
-        total = sum(self._weights.values())
+        first, total = self.incumbent.cost, sum(self._weights.values())
         for way, weight in self._weights.items():
-            self._restart(afresh=way == "anneal" and self._stuck)
+            # If the other ways are stuck, the best solution may lie in a basin too deep to anneal out of.
+            self._restart(afresh=way == "anneal" and self.incumbent.cost == first)
             # What a first descent gains says nothing of the way that follows it.
             before = self.incumbent.cost
             self._run(way, int(effort * weight / total))

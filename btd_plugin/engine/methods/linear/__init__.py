@@ -62,7 +62,7 @@ class LinearProgramming(Method):
 
     def save(self) -> dict[str, Any] | None:
         """Cuts are left out: they can be found again."""
-        return self._parked if self.proof is None else {"pieces": self.proof.pieces()}
+        return self._parked if (proof := self.proof) is None else {"pieces": proof.pieces()}
 
     def restore(self, state: dict[str, Any]) -> None:
         self._parked = state
