@@ -39,7 +39,9 @@ class LocalSearch(Method):
         """The first turn goes on, twice as long each time, while the cost falls steeply."""
         incumbent, first = self.incumbent, self.incumbent.cost
         for _ in range(1 if self._walk else 1 + _DOUBLINGS):
-            before, start = incumbent.cost, self.resources.meter.spent
+            start = self.resources.meter.spent
+            self._restart(afresh=False)
+            before = incumbent.cost
             self._each_way(effort)
             self._overrun = self.resources.meter.spent - start - effort
             steep = before - incumbent.cost >= _STEEP * (before - incumbent.bound)
@@ -51,9 +53,9 @@ class LocalSearch(Method):
     def _each_way(self, effort: int) -> None:
         first, total = self.incumbent.cost, sum(self._weights.values())
         for way, weight in self._weights.items():
-            # If the other ways are stuck, the best solution may lie in a basin too deep to anneal out of.
-            self._restart(afresh=way == "anneal" and self.incumbent.cost == first)
-            # What a first descent gains says nothing of the way that follows it.
+            if way != "kick":
+                # If the other ways are stuck, the best solution may lie in a basin too deep to anneal out of.
+                self._restart(afresh=way == "anneal" and self.incumbent.cost == first)
             before = self.incumbent.cost
             self._run(way, int(effort * weight / total))
             self._weights[way] = (weight + 1) / 2 + _REWARD * (self.incumbent.cost < before)

@@ -14,7 +14,7 @@ _STINT, _VARIABLE = 10 * MILLISECOND, 5000
 
 class NeighbourhoodSearch(Method):
     name = "neighbourhoods"
-    most, least, fallback = 1 / 2, 1 / 32, 1 / 4
+    most, least, fallback = 1 / 2, 1 / 32, 1 / 2
 
     def __init__(self, part: Part) -> None:
         super().__init__(part)

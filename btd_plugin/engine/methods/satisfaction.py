@@ -30,7 +30,7 @@ class Satisfaction(Method):
         self._searches: dict[int, _Below] = {}
 
     def needs(self) -> float:
-        if not self._limits():
+        if self._limit() is None:
             self._searches.clear()
             return NEVER
         first = self.part.first
@@ -40,7 +40,7 @@ class Satisfaction(Method):
         return price if self.incumbent.values is None else _PATIENCE * price
 
     def work(self, effort: int) -> Report:
-        for limit in self._limits():
+        if (limit := self._limit()) is not None:
             if limit not in self._searches:
                 self._searches[limit] = _Below(self.part.first.model, limit, self.resources.control)
             values, refuted = self._searches[limit].attempt(effort)
@@ -50,18 +50,16 @@ class Satisfaction(Method):
                 self.incumbent.offer(values)
                 # The total may still reach the upper bound, which this search does not see.
                 self._searches[limit].found = True
-            if self.incumbent.proved:
-                break
         ending = any(search.small for search in self._searches.values())
         return Report(HEADWAY if ending or self.incumbent.values is None else 0.5)
 
-    def _limits(self) -> list[int]:
-        """What one function may not cost, in each search that could still tell something."""
+    def _limit(self) -> int | None:
+        """What one function may not cost, in the loosest search that could still tell something."""
         model = self.part.first.model
         limits = [1] if self.incumbent.bound == 0 else []
         if self.incumbent.values is None and model.top > 1 and self.part.first.constrained:
-            limits.append(model.top)
-        return [limit for limit in limits if limit not in self._searches or not self._searches[limit].found]
+            limits.insert(0, model.top)
+        return next((n for n in limits if n not in self._searches or not self._searches[n].found), None)
 
 
 class _Below:

@@ -16,6 +16,7 @@ from .tree import LinearOutline, LinearPlan
 _IMPORT = 25 * MILLISECOND  # of HiGHS; always counted, so that a run does not depend on those before it
 _TERM, _FUNCTION, _CELL = 1000, 2000, 20  # the work of writing the program, for each of these
 _JOINT = 400  # and of solving it once, for each cell of a table with joint costs or over two variables
+_FEW_TERMS = 16  # functions for each term of a sum; with more, a model is as good as tables alone
 _STINT = 1 / 2  # of the work so far, between looks at the outlook
 _THREADED = 32 * MILLISECOND  # each thread needs a solver of its own
 _DELEGATED = 128 * MILLISECOND  # each worker solves the root again
@@ -35,7 +36,7 @@ class LinearProgramming(Method):
     def needs(self) -> float:
         part = self.part
         # Tables alone are left to the searches while rounds are short, and to a sweep that is about due.
-        if not part.first.model.whole_arity():
+        if _FEW_TERMS * part.first.model.whole_arity() < len(part.first.scopes):
             due = price(part, part.structure) / (Sweep.most * part.effort)
             if part.effort < _IMPORT or 1 / 2 < due <= 2:
                 return NEVER
