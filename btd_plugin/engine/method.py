@@ -29,7 +29,7 @@ class Method(ABC):
     # The limits on its share of a round's effort.
     most: float = 1
     least: float = 0
-    # Its least share while a proof is out of reach, when better solutions are all there is to gain.
+    # Its least share while a proof is out of reach and better solutions still come.
     fallback: float = 0
     # Methods of one track take turns, and tracks may run at once. Only on the main track, "", may a method
     # change more of the part than its incumbent.

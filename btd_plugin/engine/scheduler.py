@@ -21,7 +21,9 @@ _STEEPNESS = 4
 # A proof is out of reach if it would take this many more rounds at the pace of the last two, once rounds
 # are long enough to tell.
 _REACH, _SETTLED = 8, 128 * MILLISECOND
-_KEPT = 32  # times a round's effort: after a round as long, a method has its whole fallback
+_KEPT = 32  # times its effort: after a round as long, methods have their fallback even with a proof in reach
+# Hope of a better solution lasts until effort is this many times that of the last one, or of a young round.
+_PATIENCE, _YOUNG = 2, 8 * MILLISECOND
 _THREADED = 2 * MILLISECOND  # shorter rounds are mostly Python, which threads do not speed up
 
 
@@ -32,6 +34,7 @@ class Scheduler:
         self._shares = {method: method.most for method in self.methods}
         self._bounds: dict[Method, int] = {}
         self._far = False
+        self._improved = 0  # the effort of the last round that found a better solution
         self._length = 0  # the work of the last round
         self._reached = [self.incumbent.bound] * 2  # the bound after each round
         self._running = {method.track: threading.RLock() for method in self.methods}
@@ -40,12 +43,14 @@ class Scheduler:
     def round(self) -> None:
         """Spend this round's effort, and double it for the next."""
         resources = self.part.resources
-        before = resources.meter.spent
+        before, cost = resources.meter.spent, self.incumbent.cost
         if resources.threads > 1 and self.part.effort >= _THREADED and not resources.delegate:
             self._side_by_side()
         else:
             for method in self.methods:
                 self._turn(method)
+        if self.incumbent.cost < cost:
+            self._improved = self.part.effort
         gap = self.incumbent.cost - self.incumbent.bound
         self._reached.append(self.incumbent.bound)
         pace = (self._reached[-1] - self._reached[-3]) / 2
@@ -124,9 +129,13 @@ class Scheduler:
                 max(cost - bound, 1) for bound in (max(list(self._bounds.values())), self._bounds[method])
             )
             share *= (nearest / own) ** _STEEPNESS
-        # Even beside a method that takes many times the effort, the finders of solutions keep a little.
-        kept = min(self._length / self.part.effort / _KEPT, 1)
-        return max(share, method.least, method.fallback * (1 if self._far else kept))
+        return max(share, method.least, method.fallback * self._hope())
+
+    def _hope(self) -> float:
+        """How much of their fallback the finders of solutions get. It fades as they go on finding nothing."""
+        effort = self.part.effort
+        weight = 1 if self._far else min(self._length / effort / _KEPT, 1)
+        return weight * min(_PATIENCE * max(self._improved, _SETTLED if self._far else _YOUNG) / effort, 1)
 
     def _make_room(self) -> None:
         for method in self.methods:

@@ -25,7 +25,7 @@ ENGINE = {
         "_HOPELESS_CELLS": 2**12,
     },
     "engine.scheduler": {"_THREADED": 0, "_SETTLED": 0},
-    "engine.methods.local": {"_STEEP": 0},
+    "engine.methods.local": {"_STEEP": 0, "_LARGE": 0},
     "engine.methods.sweep": {"_SHORT": 0},
     "engine.methods.shifting": {"_SMALL_COSTS": 0},
     "engine.methods.neighbourhoods": {"_THREADED": 100, "_STINT": 100},

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...native import kernel
 from ..method import HEADWAY, NEVER, Method, Report
 from ..part import Part
+from ..resources import MILLISECOND
 
 # The work of setting up, for each of these.
 _CELL, _FUNCTION = 2, 500
@@ -12,13 +13,14 @@ _CELL, _FUNCTION = 2, 500
 _HOT, _COLD, _STEPS = 0.3, 0.005, 16
 _VALUE_BYTES, _LEAST_MEMORY = 32, 2**24  # its scores take the first, and may always take the second
 _STEEP, _DOUBLINGS = 1 / 16, 3  # the first is of the gap
+_LARGE = 3 * MILLISECOND  # with a shorter first round, the searches cost too little to be worth putting off
 _OVERRUN = 4  # times its effort; a turn that would run over by more waits for a later round
 _REWARD = 6  # added to the weight of a way that finds something; every turn halves what it has won
 
 
 class LocalSearch(Method):
     name = "local"
-    most, least, fallback = 1 / 4, 1 / 16, 1
+    most, least, fallback = 1 / 4, 1 / 128, 1
     track = "solutions"
 
     def __init__(self, part: Part) -> None:
@@ -36,9 +38,9 @@ class LocalSearch(Method):
         return price * self.most if self._walk is None else max(price, self._overrun / _OVERRUN)
 
     def work(self, effort: int) -> Report:
-        """The first turn goes on, twice as long each time, while the cost falls steeply."""
+        """On a large model the first turn goes on, twice as long each time, while the cost falls steeply."""
         incumbent, first = self.incumbent, self.incumbent.cost
-        for _ in range(1 if self._walk else 1 + _DOUBLINGS):
+        for _ in range(1 if self._walk or self.part.effort < _LARGE else 1 + _DOUBLINGS):
             start = self.resources.meter.spent
             self._restart(afresh=False)
             before = incumbent.cost
