@@ -94,6 +94,9 @@ def search(network, seed, small):
         proof._slice = lambda: length
         room = rng.choice([0, 3, 10**4, 10**4])
         proof._room = lambda: room
+        for _ in range(rng.randrange(3)):
+            proof.work(rng.choice([1000, 20_000]))
+            proof = proof.challenged(rng.choice([1000, 50_000]))
         while not incumbent.proved:
             proof.work(10**9)
     if incumbent.values is None:

@@ -26,6 +26,7 @@ ENGINE = {
     },
     "engine.scheduler": {"_THREADED": 0, "_SETTLED": 0},
     "engine.methods.local": {"_STEEP": 0, "_LARGE": 0},
+    "engine.methods.flat": {"_CHALLENGED": 0, "_BEHIND": 1},
     "engine.methods.sweep": {"_SHORT": 0},
     "engine.methods.shifting": {"_SMALL_COSTS": 0},
     "engine.methods.neighbourhoods": {"_THREADED": 100, "_STINT": 100},

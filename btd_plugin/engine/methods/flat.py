@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from ..method import Report
+from ..resources import MILLISECOND
 from ..search import layouts
 from ..search.proof import STARTING, Proof
 from .tree_search import TreeSearch
 
 _NARROWED = 0.9  # pieces cut under a wider gap make a larger tree than a fresh start does
+# Poor first decisions can cost a factor of ten. From this effort on, while the bound is below this much of
+# the cost, a fresh start gets this much of a turn to do better.
+_CHALLENGED, _BEHIND, _TRIAL = 64 * MILLISECOND, 0.25, 1 / 4
 _WORTH_SHIFTING = 0.5  # of the gap; less would only blur the costs that guide the choice of variables
 
 
@@ -30,4 +34,7 @@ class FlatSearch(TreeSearch):
             self._gap = gap
             self.proof = Proof(structure.reduction, layouts.flat(structure), self.incumbent, self.resources)
         self._gap = self._gap or gap
+        behind = self.proof.bound < _BEHIND * self.incumbent.cost
+        if behind and effort >= _CHALLENGED and not self.resources.delegate:
+            self.proof = self.proof.challenged(int(_TRIAL * effort))
         return self.search(effort)

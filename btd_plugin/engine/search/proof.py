@@ -5,6 +5,7 @@ This is hybrid best-first search (Allouche et al., 2015) on the root cluster.
 
 from __future__ import annotations
 
+import copy
 import heapq
 import threading
 from collections.abc import Callable, Iterable
@@ -87,6 +88,20 @@ class Proof:
             whole = threads == resources.threads or work < 2 * threads * least
             stint = work if whole else max(work // _STINTS, threads * least)
             work -= max(self._share_out(stint, threads), stint)
+
+    def challenged(self, work: int) -> Proof:
+        """This proof, or a fresh start that gets further with only `work`. Nothing may be lent.
+
+        The searchers keep what they have learnt, and so make better first decisions. Each of the two
+        covers the whole search, so the pieces that they hold meanwhile only repeat some of this one's.
+        """
+        self._take_back(self.searchers)
+        rival = copy.copy(self)
+        rival._open, rival._numbers = [], 0
+        rival._add([(self.plan.bound, [])])
+        rival.work(work)
+        rival._take_back(self.searchers)
+        return rival if rival.bound > self.bound else self
 
     def _share_out(self, work: int, threads: int) -> int:
         """Returns about the work that was done, which a slice may have overrun."""
