@@ -6,6 +6,7 @@ The second is the simplification that halves the CELAR instances (section 5.2 of
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -139,13 +140,20 @@ def _substituted(lowered: Lowered, rules: dict[int, _Rule]) -> Lowered:
 def _on_leaders(
     scope: list[int], costs: Costs, leaders: dict[int, tuple[int, Costs]]
 ) -> tuple[list[int], Costs]:
-    for x in [x for x in scope if x in leaders]:
-        axis, (leader, images) = scope.index(x), leaders[x]
-        if leader in scope:
-            other = scope.index(leader)
-            rest = [i for i in range(len(scope)) if i not in (axis, other)]
-            costs = costs.transpose(axis, other, *rest)[images, np.arange(len(images))]
-            scope = [leader, *map(scope.__getitem__, rest)]
-        else:
-            costs, scope[axis] = costs.take(images, axis), leader
+    groups: dict[int, dict[int, Costs]] = {}
+    for x in filter(leaders.__contains__, scope):
+        groups.setdefault(leaders[x][0], {})[x] = leaders[x][1]
+    sizes = dict(zip(scope, costs.shape, strict=True))
+    for leader in groups.keys() & sizes:
+        groups[leader][leader] = np.arange(sizes[leader])
+
+    def growth(leader: int) -> float:
+        return len(next(iter(groups[leader].values()))) / math.prod(map(sizes.__getitem__, groups[leader]))
+
+    # With those that shrink the table first, it never outgrows both its first size and its last.
+    for leader in sorted(groups, key=growth) if len(groups) > 1 else groups:
+        group = groups[leader]
+        rest = [x for x in scope if x not in group]
+        costs = costs.transpose(list(map(scope.index, [*group, *rest])))[tuple(group.values())]
+        scope = [leader, *rest]
     return scope, costs

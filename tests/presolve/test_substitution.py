@@ -1,8 +1,11 @@
 import itertools
 import math
+import tracemalloc
+
+import numpy as np
 
 import btd_plugin as btd
-from btd_plugin.model import FORBIDDEN, lower
+from btd_plugin.model import FORBIDDEN, Linear, Lowered, Table, lower
 from btd_plugin.presolve import simplify
 from support import cost_table, tiny_network
 
@@ -54,3 +57,23 @@ def test_a_fixed_variable_is_dropped():
     simple = simplified(network)
     assert all(0 not in function.scope for function in simple.lowered.functions)
     assert simple.undo([0, 1]) == [2, 1]
+
+
+def test_many_followers_of_one_large_leader_never_make_a_large_table():
+    size, count = 5000, 12
+    tie = np.full((size, 2), FORBIDDEN)
+    tie[0, 0] = tie[1, 1] = 0
+    functions = [
+        Linear((0,), [np.arange(size)], 0, size),
+        *(Table((0, x), tie) for x in range(1, count + 1)),
+        Table(range(1, count + 1), np.arange(2**count).reshape([2] * count)),
+    ]
+    tracemalloc.start()
+    try:
+        simple = simplify(Lowered([size] + [2] * count, functions)).lowered
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    [table] = [function for function in simple.functions if isinstance(function, Table)]
+    assert (table.scope, table.costs[:3].tolist()) == ((0,), [0, 2**count - 1, FORBIDDEN])
+    assert peak < size * 2**count

@@ -95,6 +95,8 @@ class Proof:
         The searchers keep what they have learnt, and so make better first decisions. Each of the two
         covers the whole search, so the pieces that they hold meanwhile only repeat some of this one's.
         """
+        if self._room() <= 0:
+            return self  # its bound stands still only because it searches depth first
         self._take_back(self.searchers)
         rival = copy.copy(self)
         rival._open, rival._numbers = [], 0
