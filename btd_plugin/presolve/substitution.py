@@ -148,7 +148,8 @@ def _on_leaders(
         groups[leader][leader] = np.arange(sizes[leader])
 
     def growth(leader: int) -> float:
-        return len(next(iter(groups[leader].values()))) / math.prod(map(sizes.__getitem__, groups[leader]))
+        cells: int = math.prod(map(sizes.__getitem__, groups[leader]))
+        return len(next(iter(groups[leader].values()))) / cells
 
     # With those that shrink the table first, it never outgrows both its first size and its last.
     for leader in sorted(groups, key=growth) if len(groups) > 1 else groups:
