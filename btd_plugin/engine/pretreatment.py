@@ -19,16 +19,12 @@ def pretreated(reduction: Reduction, cost: int, resources: Resources, order: Seq
     reduction = reduction.pruned(cost, resources)
     if reduction.hopeless or not reduction.scopes:
         return reduction
-    allowed = 5 * MILLISECOND + _SETTING_UP * len(reduction.sizes)
-    if not kernel.has_small_star(reduction.model, _LANES * max(allowed, _CHEAP)):
+    if not kernel.has_small_star(reduction.model, _LANES * max(_allowed(len(reduction.sizes)), _CHEAP)):
         return reduction
     structure = Structure(reduction, resources, order)
     structure.describe(resources)
     tree = structure.tree
-    if (
-        structure.work <= 5 * MILLISECOND + _SETTING_UP * len(structure.order)
-        and structure.memory <= resources.memory / 2
-    ):
+    if structure.work <= _allowed(len(structure.order)) and structure.memory <= resources.memory / 2:
         return structure.eliminated([True] * len(tree.clusters), resources)
 
     # What such a subtree leaves behind is a binary table at most, which weakens no propagation.
@@ -37,3 +33,8 @@ def pretreated(reduction: Reduction, cost: int, resources: Resources, order: Seq
     for cluster, parent in enumerate(tree.parents[1:], 1):
         chosen[cluster] = chosen[parent] or (cheap[cluster] and len(tree.separators[cluster]) <= 2)
     return structure.eliminated(chosen, resources)
+
+
+def _allowed(variables: int) -> int:
+    """The work for which a whole tree is swept at once."""
+    return 5 * MILLISECOND + _SETTING_UP * variables

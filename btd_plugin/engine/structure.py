@@ -69,8 +69,6 @@ class Structure:
     @cached_property
     def splits(self) -> bool:
         """False if a search along this tree would be little more than a flat one."""
-        if not self.propagates and not self.reduction.pinned and max(self.reduction.sizes) < _LARGE_DOMAIN:
-            return True
         tree = without_wide_separators(self.tree, self.reduction)
         return not needs_propagation(tree, self.reduction)[0] or len(tree.own[0]) < _LARGE_ROOT * len(
             self.order

@@ -12,10 +12,8 @@ MOST, LEAST = 64, 1 / 32
 # First shares. A model's functions are mostly sums, with costs or without; tables that only forbid;
 # tables on two Booleans, which cycle cuts suit; or other tables of costs, which the searches bound better.
 _SUMS, _BARE_SUMS, _CONFLICTS, _PAIRS, _COSTS = 16, 2, 4, 1 / 2, 1 / 8
-_SPARSE_PAIRS, _SPARSE = (
-    4,
-    3,
-)  # with as few pairs a variable as in a lattice, cuts close most of the gap
+# With as few pairs a variable as in a lattice, cycle cuts close most of the gap.
+_SPARSE_PAIRS, _SPARSE = 4, 3
 _WEIGHT = 100  # cells of costly tables that one weight of a sum outweighs: they often take few rows
 _CROWDED = 8  # columns for each value; with more, the program is mostly such tables after all
 _MOSTLY = 10  # cells that only forbid, for each that costs
